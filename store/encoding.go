@@ -1,8 +1,10 @@
 package store
 
 import (
-	"encoding/json"
 	"fmt"
+
+	// It uses unsafe, so it reads stored records only, never a request. docs/performance.md has the gain.
+	"github.com/goccy/go-json"
 )
 
 // Encode returns the stored form of a validated value: its JSON.

@@ -3,8 +3,9 @@ package landing
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"io"
+
+	"github.com/goccy/go-json"
 
 	"github.com/deferlink/deferlink/internal/plan"
 )
@@ -23,7 +24,7 @@ func (v *view) planElement() *planElement {
 	return element
 }
 
-// Render relies on encoding/json to escape "<", which could end the element.
+// Render relies on the encoder to escape "<", which could end the element.
 func (e *planElement) Render(_ context.Context, w io.Writer) error {
 	if _, err := io.WriteString(w, `<script id="plan" type="application/json">`); err != nil {
 		return err
