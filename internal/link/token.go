@@ -128,7 +128,7 @@ func (s *Signer) Sign(click Click) string {
 		raw = binary.BigEndian.AppendUint32(append(raw, stampLength), click.Stamp)
 	}
 	raw = appendMAC(raw, s.macs[s.current], raw)
-	return TokenPrefix + tokenEncoding.EncodeToString(raw)
+	return string(tokenEncoding.AppendEncode(append(make([]byte, 0, 256), TokenPrefix...), raw))
 }
 
 // Verify returns the click of a token that this server signed, however old.

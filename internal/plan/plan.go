@@ -100,7 +100,7 @@ func (r *Rules) planOn(v *Visit, os fingerprint.OS) Plan {
 		plan.Install = v.offPhone(plan.Install)
 		return plan
 	}
-	route := route{Visit: v, os: os, rule: rule, shareURL: plan.ShareURL}
+	route := route{Visit: *v, os: os, rule: rule, shareURL: plan.ShareURL}
 	fallback := route.reachableFallback()
 	if fallback.Store != "" {
 		plan.Install = fallback
@@ -123,9 +123,9 @@ func (r *Rules) planOn(v *Visit, os fingerprint.OS) Plan {
 	return plan
 }
 
-// route is a visit on a phone.
+// route is a visit on a phone. It holds a copy, since a pointer would move every visit to the heap.
 type route struct {
-	*Visit
+	Visit
 	os       fingerprint.OS
 	rule     *Rule
 	appURL   string

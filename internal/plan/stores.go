@@ -62,7 +62,7 @@ func storePages(v *Visit) (pages []Install) {
 		if !v.hasBuild(os) {
 			continue
 		}
-		anywhere := route{Visit: v, os: os, rule: &webStoresOnly}
+		anywhere := route{Visit: *v, os: os, rule: &webStoresOnly}
 		if install := anywhere.install(); install.Store != "" && install.Store != StoreGuide {
 			pages = append(append(pages, Install{Store: install.Store, URL: install.URL}), install.Others...)
 		}
@@ -93,6 +93,7 @@ func (r *route) androidInstall() Install {
 		return Install{Store: StoreGuide, URL: r.shareURL}
 	}
 	install := Install{Store: stores[0], URL: r.androidStoreURL(stores[0])}
+	install.Others = slices.Grow(install.Others, len(stores)-1)
 	for _, store := range stores[1:] {
 		install.Others = append(install.Others, Install{Store: store, URL: r.androidStoreURL(store)})
 	}

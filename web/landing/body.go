@@ -14,8 +14,8 @@ const maxBody = 13_000
 
 // Body is a rendered page.
 type Body struct {
-	content draft
-	wire    []byte
+	content     draft
+	plain, wire []byte
 	// compressed is set only for a page too long to splice.
 	compressed bytes.Buffer
 }
@@ -40,7 +40,10 @@ func render(page templ.Component) *Body {
 func (b *Body) Release() { bodies.Put(b) }
 
 // Plain returns the page as it is.
-func (b *Body) Plain() []byte { return b.content.Bytes() }
+func (b *Body) Plain() []byte {
+	b.plain = b.content.appendPlain(b.plain[:0])
+	return b.plain
+}
 
 // Gzip returns the page as one gzip member.
 func (b *Body) Gzip() []byte {

@@ -37,22 +37,20 @@ func newFixedPart(before, content, after string) *fixedPart {
 	return part
 }
 
-// Render writes the part, and notes its place if the template is writing to a draft.
+// Render writes the part or, if the template is writing to a draft, only notes its place.
 func (p *fixedPart) Render(_ context.Context, w io.Writer) error {
 	if buffer, ok := w.(*templruntime.Buffer); ok {
 		if page, ok := buffer.Underlying.(*draft); ok {
-			if err := buffer.Flush(); err != nil {
-				return err
-			}
+			err := buffer.Flush()
 			page.fixed = append(page.fixed, placedPart{p, page.Len()})
-			w = page
+			return err
 		}
 	}
 	_, err := w.Write(p.html)
 	return err
 }
 
-// draft is a page's HTML, and where its fixed parts are.
+// draft is a page's own markup, and where in it the fixed parts go.
 type draft struct {
 	bytes.Buffer
 	fixed []placedPart
@@ -60,7 +58,7 @@ type draft struct {
 
 type placedPart struct {
 	*fixedPart
-	start int
+	at int
 }
 
 func (d *draft) reset() {
@@ -68,11 +66,32 @@ func (d *draft) reset() {
 	d.fixed = d.fixed[:0]
 }
 
+// sections yields the page in order: some markup, then a fixed part, of which the last is empty.
+func (d *draft) sections(yield func(markup []byte, then *fixedPart) bool) {
+	done := 0
+	for _, part := range d.fixed {
+		if !yield(d.Bytes()[done:part.at], part.fixedPart) {
+			return
+		}
+		done = part.at
+	}
+	yield(d.Bytes()[done:], &noPart)
+}
+
+var noPart fixedPart
+
+func (d *draft) appendPlain(html []byte) []byte {
+	for markup, part := range d.sections {
+		html = append(append(html, markup...), part.html...)
+	}
+	return html
+}
+
 // splicedSize leaves out the few bytes of framing.
 func (d *draft) splicedSize() int {
 	size := d.Len()
 	for _, part := range d.fixed {
-		size -= len(part.html) - len(part.deflated)
+		size += len(part.deflated)
 	}
 	return size
 }
@@ -80,15 +99,15 @@ func (d *draft) splicedSize() int {
 // appendSpliced adds the page as a gzip member (RFC 1952). Its spliced size must be under 64 KB.
 func (d *draft) appendSpliced(wire []byte) []byte {
 	const header, lastBlock = "\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\xff", "\x01\x00\x00\xff\xff"
-	html, done := d.Bytes(), 0
+	var sum, size uint32
 	wire = append(wire, header...)
-	for _, part := range d.fixed {
-		wire = append(appendStoredBlock(wire, html[done:part.start]), part.deflated...)
-		done = part.start + len(part.html)
+	for markup, part := range d.sections {
+		wire = append(appendStoredBlock(wire, markup), part.deflated...)
+		sum = crc32.Update(crc32.Update(sum, crc32.IEEETable, markup), crc32.IEEETable, part.html)
+		size += uint32(len(markup) + len(part.html))
 	}
-	wire = append(appendStoredBlock(wire, html[done:]), lastBlock...)
-	wire = binary.LittleEndian.AppendUint32(wire, crc32.ChecksumIEEE(html))
-	return binary.LittleEndian.AppendUint32(wire, uint32(len(html)))
+	wire = binary.LittleEndian.AppendUint32(append(wire, lastBlock...), sum)
+	return binary.LittleEndian.AppendUint32(wire, size)
 }
 
 // appendStoredBlock follows RFC 1951, section 3.2.4.

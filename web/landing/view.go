@@ -14,7 +14,7 @@ import (
 
 // view is what page.templ shows of a Page.
 type view struct {
-	*Page
+	Page
 	// words are the language's, with the app's own labels.
 	words                     *Language
 	title, description, cover string
@@ -23,7 +23,7 @@ type view struct {
 }
 
 func (p *Page) view(script *fixedPart) *view {
-	v := &view{Page: p, words: p.Language.Labelled(p.App), script: script}
+	v := &view{Page: *p, words: p.Language.Labelled(p.App), script: script}
 	if p.Gone {
 		gone := p.Language.notices[Gone]
 		v.title, v.description = gone.title, gone.text
