@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
 	"time"
 
@@ -34,6 +35,9 @@ type serveCommand struct{ serveOptions }
 func (c *serveCommand) Run(ctx context.Context, std streams) error {
 	tuneCollector()
 	uuid.EnableRandPool() // Every page view makes an id, and none is a secret.
+	if c.MetricsListen == "" {
+		runtime.MemProfileRate = 0 // Nobody could fetch the samples.
+	}
 	log := c.logger(std.err)
 	config, err := c.config(log)
 	if err != nil {
@@ -132,7 +136,7 @@ func patiently[T any](ctx context.Context, c *serveCommand, log *slog.Logger, st
 // small that Go's default would collect many times a second. GOGC and GOMEMLIMIT override it.
 func tuneCollector() {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(200)
+		debug.SetGCPercent(400)
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(72 << 20)

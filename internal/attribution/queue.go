@@ -39,9 +39,10 @@ var (
 type queue struct {
 	store store.Store
 	// counts is what onFirst adds to.
-	counts  *tally.Buffer
-	log     *slog.Logger
-	entries chan entry
+	counts *tally.Buffer
+	log    *slog.Logger
+	// entries are pointers because all of a channel's room is live heap, which sets the collector's pace.
+	entries chan *entry
 	dropped atomic.Int64
 	// stalled is set from a failed or overdue write to the next that succeeds. Nobody waits meanwhile.
 	stalled atomic.Bool
@@ -71,7 +72,7 @@ type entry struct {
 func startQueue(data store.Store, counts *tally.Buffer, log *slog.Logger) *queue {
 	ctx, abandon := context.WithCancel(context.Background())
 	q := &queue{
-		store: data, counts: counts, log: log, entries: make(chan entry, queueCapacity),
+		store: data, counts: counts, log: log, entries: make(chan *entry, queueCapacity),
 		progress: make(chan struct{}), abandon: abandon, drained: make(chan struct{}),
 	}
 	go q.run(ctx)
@@ -104,7 +105,7 @@ func (q *queue) admit(entries []entry) (number, waiting int64, ok bool) {
 		return 0, 0, false
 	}
 	for _, e := range entries {
-		q.entries <- e
+		q.entries <- &e
 		if q.admitted++; e.click {
 			q.lastClick = q.admitted
 		}
@@ -144,7 +145,7 @@ func (q *queue) await(ctx context.Context, number int64) error {
 
 func (q *queue) run(ctx context.Context) {
 	defer close(q.drained)
-	batch := make([]entry, 0, maxWriteBatch)
+	batch := make([]*entry, 0, maxWriteBatch)
 	for first := range q.entries {
 		for batch = append(batch[:0], first); len(batch) < maxWriteBatch && len(q.entries) > 0; {
 			batch = append(batch, <-q.entries)
@@ -163,7 +164,7 @@ func (q *queue) run(ctx context.Context) {
 }
 
 // write tries until the batch is stored or the queue is abandoned.
-func (q *queue) write(ctx context.Context, batch []entry) bool {
+func (q *queue) write(ctx context.Context, batch []*entry) bool {
 	for failures := 0; ctx.Err() == nil; failures++ {
 		attempt, cancel := context.WithTimeout(ctx, writeTimeout)
 		err := q.writeOnce(attempt, batch)
@@ -180,7 +181,7 @@ func (q *queue) write(ctx context.Context, batch []entry) bool {
 }
 
 // writeOnce may be repeated after a failure.
-func (q *queue) writeOnce(ctx context.Context, batch []entry) error {
+func (q *queue) writeOnce(ctx context.Context, batch []*entry) error {
 	sightings, onFirst := make([]store.Sighting, 0, len(batch)), make([]func(), 0, len(batch))
 	holds, holding := errgroup.WithContext(ctx)
 	for _, e := range batch {
