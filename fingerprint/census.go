@@ -107,18 +107,27 @@ func appendDeviceCounts(counts []Count, d Device) []Count {
 	return counts
 }
 
+// estimate is count over total, with the prior treated as if it had been seen in weight more people.
+func estimate(count, total, prior, weight float64) float64 {
+	return (count + prior*weight) / (total + weight)
+}
+
+// ratio is the estimate of one kind's count over another's.
+func (c Census) ratio(kind, per int, prior, weight float64) float64 {
+	return estimate(c.of(newKey(kind)), c.of(newKey(per)), prior, weight)
+}
+
 // share estimates how many other people have a value. It leaves out the click
-// being judged, and treats the prior as if it had been seen in weight people.
-// The half person keeps a value seen once from looking unique.
+// being judged. The half person keeps a value seen once from looking unique.
 func share(value, total, prior, weight float64) float64 {
 	value, total = max(0, value-1), max(0, total-1)
 	unseen := 0.5 * total / (total + weight)
-	return min(1, (value+unseen+prior*weight)/(total+weight))
+	return min(1, estimate(value+unseen, total, prior, weight))
 }
 
 // perClick is how many first launches of a kind the app gets for each click.
 func (c Census) perClick(kind int, prior float64) float64 {
-	return max(leastPerClick, (c.of(newKey(kind))+prior*ratePriorWeight)/(c.of(newKey(featureClicks))+ratePriorWeight))
+	return max(leastPerClick, c.ratio(kind, featureClicks, prior, ratePriorWeight))
 }
 
 // quietRate is the unexplained first launches, per second, expected in a network where nothing has been seen.
@@ -130,8 +139,7 @@ func (c Census) quietRate() float64 {
 
 // poolMoves is the share of people whose IPv4 address changes within its /24 before they launch.
 func (c Census) poolMoves() float64 {
-	moves := (c.of(newKey(featurePoolMoves)) + priorPoolMoves*ratePriorWeight) / (c.of(newKey(featurePoolMatches)) + ratePriorWeight)
-	return min(moves, 1-priorPoolMoves)
+	return min(c.ratio(featurePoolMoves, featurePoolMatches, priorPoolMoves, ratePriorWeight), 1-priorPoolMoves)
 }
 
 // Delays are counted in bins that double in width: 0-15 s, 15-30 s, 30-60 s and so on.
@@ -151,7 +159,7 @@ func (c Census) delayDensity(delay time.Duration) float64 {
 	bin := delayBin(delay)
 	width := firstDelayBin.Seconds() * float64(int(1)<<max(0, bin-1))
 	prior := heavyTail(delay, priorMedianDelay)
-	learnt := (c.of(newKey(featureDelay).number(bin))/width + prior*delayPriorWeight) / (c.of(newKey(featureDelay)) + delayPriorWeight)
+	learnt := estimate(c.of(newKey(featureDelay).number(bin))/width, c.of(newKey(featureDelay)), prior, delayPriorWeight)
 	return max(learnt, prior*leastDelayPrior)
 }
 

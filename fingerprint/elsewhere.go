@@ -23,8 +23,7 @@ type elsewhere struct {
 // weighElsewhere adds the possible clicks of other networks. What their address counts is left to shareWithElsewhere.
 func (o *Odds) weighElsewhere(census Census, conversion float64) {
 	taps := o.network.Elsewhere
-	perTap := (census.of(newKey(featureMoves)) + priorMoves*ratePriorWeight) / (census.of(newKey(featureListedTaps)) + ratePriorWeight)
-	perTap = max(perTap, leastPerClick)
+	perTap := max(census.ratio(featureMoves, featureListedTaps, priorMoves, ratePriorWeight), leastPerClick)
 	rare := newRarity(o.launch.Device, taps.Clicks, 0, census)
 	// Each is per second, if every tap of every OS led to a launch.
 	unread, read := taps.unseenRate(o.launch.At, census, 1)/rare.os, 0.0

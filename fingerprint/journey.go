@@ -34,11 +34,9 @@ func SecondReportCounts() []Count { return []Count{newKey(featureSecondReports).
 // tapFactors is, for each StoreTap, its share among the clicks that install over its share among all.
 // For an app whose pages report no taps, a missing one comes to mean nothing.
 func (c Census) tapFactors() (factors [TapMade + 1]float64) {
-	all := (c.of(newKey(featureStoreTaps)) + priorStoreTaps*storeTapsWeight) / (c.of(newKey(featureVisits)) + storeTapsWeight)
-	all = min(all, 1-lostStoreTaps)
+	all := min(c.ratio(featureStoreTaps, featureVisits, priorStoreTaps, storeTapsWeight), 1-lostStoreTaps)
 	prior := all / (all + untappedConversion*(1-all))
-	installing := (c.of(newKey(featureTappedMatches)) + prior*ratePriorWeight) / (c.of(newKey(featureTapKnownMatches)) + ratePriorWeight)
-	installing = min(installing, 1-lostStoreTaps)
+	installing := min(c.ratio(featureTappedMatches, featureTapKnownMatches, prior, ratePriorWeight), 1-lostStoreTaps)
 	return [...]float64{TapUnknown: 1, TapMissing: (1 - installing) / (1 - all), TapMade: installing / all}
 }
 
@@ -46,6 +44,6 @@ func (c Census) tapFactors() (factors [TapMade + 1]float64) {
 func (c Census) familyFactors() (first, second float64) {
 	reported := min(1, c.of(newKey(featureSecondReports))/max(1, c.of(newKey(featureVisits))))
 	possible := reported * c.of(newKey(featureExplained))
-	second = min(1, (c.of(newKey(featureSecondReportMatches))+priorOtherFamily*otherFamilyWeight)/(possible+otherFamilyWeight))
+	second = min(1, estimate(c.of(newKey(featureSecondReportMatches)), possible, priorOtherFamily, otherFamilyWeight))
 	return max(priorOtherFamily, 1-second*reported), second
 }
