@@ -69,7 +69,7 @@ func (t Trials) Reset(ctx context.Context, app *link.App, id string) (*ShownTria
 }
 
 func (t Trials) show(app *link.App, l *link.Link, found *trial.Trial) *ShownTrial {
-	return &ShownTrial{found, t.Hosts.Of(app).ShortURL(l) + "?" + link.TrialParam + "=" + found.ID, found.Report()}
+	return &ShownTrial{found, t.Hosts.Of(app).TrialURL(l, found.ID), found.Report()}
 }
 
 func (t Trials) mount(app *gin.RouterGroup) {

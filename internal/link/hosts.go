@@ -59,6 +59,11 @@ func (h Hosts) Origin(l *Link) string {
 // ShortURL is the URL that people are sent.
 func (h Hosts) ShortURL(l *Link) string { return h.Origin(l) + "/" + l.Code }
 
+// TrialURL is the ShortURL that makes a visit part of a trial.
+func (h Hosts) TrialURL(l *Link, trial string) string {
+	return h.ShortURL(l) + "?" + TrialParam + "=" + trial
+}
+
 // At returns the hosts for a visit that stays on one origin, wherever its link is published.
 func (h Hosts) At(origin string) Hosts {
 	h.Public, h.app = origin, nil

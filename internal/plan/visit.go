@@ -85,7 +85,7 @@ func (v *Visit) withToken(address string) string {
 // A trial's keeps its mark, so that it goes on in another browser.
 func (v *Visit) ShareURL() string {
 	if v.Trial != "" {
-		return link.AppendQuery(v.Hosts.ShortURL(v.Link)+"?"+link.TrialParam+"="+v.Trial, link.VisitorQuery(v.Params))
+		return link.AppendQuery(v.Hosts.TrialURL(v.Link, v.Trial), link.VisitorQuery(v.Params))
 	}
 	if len(v.Params) == 0 {
 		return v.Hosts.ShortURL(v.Link)

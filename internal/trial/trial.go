@@ -126,6 +126,7 @@ func (t *Trials) End(ctx context.Context, app *link.App, id string) error {
 	return t.Store.DeleteValue(ctx, valueName(app.Space(), id))
 }
 
+// edit reads the record first for its expiry, which the write must keep.
 func (t *Trials) edit(ctx context.Context, app *link.App, id string, change func(*record)) error {
 	r, err := t.read(ctx, app, id)
 	if err != nil {
