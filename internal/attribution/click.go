@@ -70,7 +70,15 @@ func (s *Service) RecordClick(ctx context.Context, beacon Beacon) (ignored strin
 	case beacon.Step != "":
 		return "no trial", nil
 	}
+	entries := s.entriesOf(ctx, app, target, click, beacon)
+	if len(entries) == 0 {
+		return "old token", nil
+	}
+	return "", s.queue.put(entries...)
+}
 
+// entriesOf returns what a beacon writes: its click and any store tap, each of which counts if it is the first.
+func (s *Service) entriesOf(ctx context.Context, app *link.App, target *link.Link, click link.Click, beacon Beacon) []entry {
 	now := s.now()
 	device := fingerprint.FromBrowser(beacon.Agent, beacon.Device)
 	seen := store.Sighting{ID: click.ID, At: now, Keep: clickKeep(app), Data: newNonce()}
@@ -107,10 +115,7 @@ func (s *Service) RecordClick(ctx context.Context, beacon Beacon) (ignored strin
 			}
 		}})
 	}
-	if len(entries) == 0 {
-		return "old token", nil
-	}
-	return "", s.queue.put(entries...)
+	return entries
 }
 
 // tapID names the marker of a click's store tap: the click's id with a version that no click has.
