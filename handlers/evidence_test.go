@@ -1,6 +1,7 @@
 package handlers_test
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"strings"
@@ -9,7 +10,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/deferlink/deferlink/internal/server"
+	"github.com/deferlink/deferlink/internal/testenv"
 	"github.com/deferlink/deferlink/internal/testenv/testserver"
 	"github.com/deferlink/deferlink/store"
 )
@@ -139,5 +143,52 @@ func TestAnAddressGetsThreeGuessesAcrossNetworks(t *testing.T) {
 
 		s.From(elsewhere).Click(ofModel("Local"), "spring?inviter=8")
 		s.From(elsewhere).FirstLaunch("shop", ofModel("Local")).Has(invitedBy("8", "fingerprint"))
+	})
+}
+
+// ageingStore is a clock that can jump ahead, and a store whose sightings expire by it.
+type ageingStore struct {
+	store.Store
+	ahead    atomic.Int64
+	expiries sync.Map
+}
+
+func (a *ageingStore) now() time.Time { return time.Now().Add(time.Duration(a.ahead.Load())) }
+
+func (a *ageingStore) Record(ctx context.Context, sightings []store.Sighting) ([]bool, error) {
+	for _, seen := range sightings {
+		a.expiries.LoadOrStore(seen.ID, a.now().Add(seen.Keep))
+	}
+	return a.Store.Record(ctx, sightings)
+}
+
+func (a *ageingStore) jump(t *testing.T, by time.Duration) {
+	a.ahead.Add(int64(by))
+	for id, expiry := range a.expiries.Range {
+		if !expiry.(time.Time).After(a.now()) {
+			testenv.Must(t, a.Forget(t.Context(), id.(uuid.UUID)))
+			a.expiries.Delete(id)
+		}
+	}
+}
+
+func TestGuessesAcrossNetworksComeBackAfterADay(t *testing.T) {
+	testserver.EachStore(t, func(t *testing.T, data store.Store) {
+		shop(t, data, object{"matching": object{"across_networks": true, "min_confidence": 0.5}})
+		ageing := &ageingStore{Store: data}
+		s := testserver.Start(t, ageing, func(config *server.Config) { config.Now = ageing.now })
+		guess := func(person int) string {
+			phone, id := ofModel(fmt.Sprint("Model ", person)), fmt.Sprint("install-of-person-", person)
+			toStore(s.From(fmt.Sprintf("2001:db8:%d::1", person)), phone, "spring?inviter=7")
+			s.From(elsewhere).FirstLaunch("shop", phone, object{"install_id": id})
+			return id
+		}
+		for person := range 3 {
+			wantExplained(t, s, guess(person), `"across_networks":true`)
+		}
+		ageing.jump(t, 23*time.Hour)
+		wantExplained(t, s, guess(3), `"across_networks_limited":true`)
+		ageing.jump(t, time.Hour)
+		wantExplained(t, s, guess(4), `"across_networks":true`)
 	})
 }

@@ -56,6 +56,24 @@ func TestEachRecordSinceCreationIsOneMessageAmongTwoServers(t *testing.T) {
 	})
 }
 
+func TestATrialSendsNoMessage(t *testing.T) {
+	eachStore(t, func(t *testing.T, data store.Store, c *clock, s *testserver.Server) {
+		other, all := c.serve(t, data), newBackend(t, s.Client)
+		trial := s.Admin().Post("/v1/apps/shop/trials", object{"link": s.AddLink("shop")}).Want(http.StatusCreated)
+		token := s.Token(testserver.IPhone(), strings.TrimPrefix(trial.Text("url"), s.URL+"/"))
+		for _, each := range []*testserver.Server{other, s} {
+			each.FirstLaunch("shop", testserver.IPhone(), object{"install_id": installID("tester"), "clipboard": token}).Has(object{"matched": true})
+			each.Post("/v1/events", purchase("tester")).Want(http.StatusNotFound)
+		}
+		launch(s.Client, "later")
+		all.accepted(1)
+		all.shows(other.Client, "", "waiting", 0.0)
+		if got := all.requests(); len(got) != 1 || got[0].Data.InstallID != installID("later") {
+			t.Errorf("the backend got %+v", got)
+		}
+	})
+}
+
 func TestRefusals(t *testing.T) {
 	eachStore(t, func(t *testing.T, data store.Store, _ *clock, s *testserver.Server) {
 		for _, address := range []string{"", "127.0.0.1/hook", "ftp://127.0.0.1", "http://me:pw@127.0.0.1", "http://127.0.0.1:70000", "http://127.0.0.1/a b", "http://127.0.0.1/" + strings.Repeat("a", 2048)} {
