@@ -44,9 +44,10 @@ compat:
 	go -C tools/compat run .
 	go test ./cmd/deferlink ./handlers -run 'ReleasedFlags|EveryDocumentedOperation'
 
-compat-snapshots: compat
+compat-snapshots: compat test-sdk
 	go -C tools/compat run . -write
 	go test ./cmd/deferlink -run ReleasedFlags -write-flags
+	go test -tags sdk ./sdk -run ReleasedCalls -write-released
 
 accuracy:
 	go run ./tools/accuracy

@@ -23,7 +23,7 @@ func TestAndroid(t *testing.T) {
 	gradle := readFile(t, "android/build.gradle")
 	oldest, newest := capture(t, gradle, `minSdk = (\d+)`), capture(t, gradle, `compileSdk = (\d+)`)
 	tools := libraries(t, "tools")
-	classes := map[string]string{oldest: compileSDK(t, oldest), newest: compileSDK(t, newest)}
+	classes := map[string]string{oldest: compileSDK(t, "android", oldest), newest: compileSDK(t, "android", newest)}
 
 	t.Run("it uses only the oldest version's public API", func(t *testing.T) {
 		t.Parallel()
@@ -61,12 +61,12 @@ func TestAndroid(t *testing.T) {
 }
 
 // compileSDK returns the folder of the classes.
-func compileSDK(t *testing.T, api string) string {
+func compileSDK(t *testing.T, sources, api string) string {
 	classes := t.TempDir()
 	// "classfile" is about annotations that the framework's jar names and leaves out.
 	run(t, ".", "javac", slices.Concat(
 		[]string{"--release", "8", "-Xlint:all,-options,-classfile", "-Werror", "-d", classes, "-cp", framework(t, api)},
-		glob(t, "android/core/io/github/deferlink/*.java"), glob(t, "android/adapter/io/github/deferlink/android/*.java"),
+		glob(t, sources+"/core/io/github/deferlink/*.java"), glob(t, sources+"/adapter/io/github/deferlink/android/*.java"),
 	)...)
 	return classes
 }

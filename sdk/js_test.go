@@ -36,6 +36,17 @@ func nodeProject(t *testing.T) string {
 	return project
 }
 
+// typeCheck returns tsc's complaints about an app's file, or "".
+func typeCheck(t *testing.T, project, file string) string {
+	tsc := testenv.Tool(t, filepath.Join(testenv.Root(t), "node_modules/.bin/tsc"))
+	command := exec.Command(tsc, "--noEmit", "--strict", "--module", "nodenext", "--target", "es2022", file)
+	command.Dir = project
+	if output, err := command.CombinedOutput(); err != nil {
+		return string(output) + err.Error()
+	}
+	return ""
+}
+
 func nodeDriver(t *testing.T, project string) driver {
 	return driver{testenv.Tool(t, "node"), filepath.Join(project, "driver.mjs")}
 }
@@ -45,8 +56,9 @@ func TestJavaScript(t *testing.T) {
 	node := nodeDriver(t, project)
 
 	t.Run("its types reach an app", func(t *testing.T) {
-		tsc := filepath.Join(testenv.Root(t), "node_modules/.bin/tsc")
-		run(t, project, tsc, "--noEmit", "--strict", "--module", "nodenext", "--target", "es2022", "consumer.mts")
+		if complaints := typeCheck(t, project, "consumer.mts"); complaints != "" {
+			t.Error(complaints)
+		}
 	})
 	t.Run("an APK's token is passed on", func(t *testing.T) {
 		s := testserver.Start(t, testserver.SQLite(t))

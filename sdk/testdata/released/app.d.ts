@@ -1,0 +1,83 @@
+/** The screen that a link leads to, and how it was found. */
+export interface Destination {
+  /** The app's own URL, such as `shop://item/42?color=red`. */
+  url: string;
+  path: string;
+  params: Record<string, string>;
+  requiresLogin: boolean;
+  /** The link's code. */
+  link: string;
+  campaign: Record<string, string>;
+  /** `referrer`, `clipboard`, `apk`, `fingerprint` or `link`. */
+  method: string;
+  /** False for a guess from device signals. Grant rewards only when it is true. */
+  exact: boolean;
+  confidence: number;
+}
+
+/** What the server compares with the browser that opened the link. Leave out what is unknown. */
+export interface DeviceSignals {
+  osVersion?: string;
+  model?: string;
+  /** Physical pixels of the whole screen. */
+  screenWidth?: number;
+  screenHeight?: number;
+  pixelRatio?: number;
+  language?: string;
+  timezone?: string;
+}
+
+/** A value that is read only if a first launch needs it. */
+export type Source<T> = () => T | null | undefined | Promise<T | null | undefined>;
+
+/** Must outlive a restart and stay out of backups. The SDK uses one key. */
+export interface KeyValueStorage {
+  getItem(key: string): string | null | undefined | Promise<string | null | undefined>;
+  setItem(key: string, value: string): unknown;
+}
+
+/** The part of `fetch` that the SDK uses. */
+export type Fetch = (
+  url: string,
+  request: { method: "POST"; headers: Record<string, string>; body: string; signal?: AbortSignal },
+) => Promise<{ status: number; headers?: { get(name: string): string | null }; text(): string | Promise<string> }>;
+
+export interface Options {
+  /** The server's public URL, such as `https://go.example.com`. */
+  server: string;
+  /** The app's id on the server. */
+  app: string;
+  os: "android" | "ios" | "harmony";
+  storage: KeyValueStorage;
+  /** Leave it out to send no device signals. */
+  device?: Source<DeviceSignals>;
+  /** When the app was first installed: a date, or milliseconds since 1970. */
+  installedAt?: Source<Date | number>;
+  /** The store's install referrer. Throw if the store cannot answer just now. */
+  referrer?: Source<string>;
+  /** The token in a directly downloaded APK. */
+  apkToken?: Source<string>;
+  /** The clipboard's text. It is read once, and nothing but a click token is kept or sent. */
+  clipboard?: Source<string>;
+  /** How long to keep trying a request. The default is 15000. */
+  timeoutMillis?: number;
+  /** Defaults to the global `fetch`. */
+  fetch?: Fetch;
+  /** Told why a call had no answer. Defaults to `console.warn`. */
+  onError?: (error: Error) => void;
+}
+
+/** Calls run in the order they were made and never reject. Null means that there is nowhere to go now. */
+export interface Deferlink {
+  /** Call at every start, after consent and after `handle`. Once it has had its answer, it sends nothing. */
+  firstLaunch(): Promise<Destination | null>;
+  /** Resolves the URL, or WeChat's extinfo, that opened the app. */
+  handle(url: string | null | undefined): Promise<Destination | null>;
+  /** Whether a destination that requires login is being held. */
+  isWaitingForLogin(): Promise<boolean>;
+  /** Gives the held destination, once. */
+  takeAfterLogin(): Promise<Destination | null>;
+}
+
+/** Reads and sends nothing until a method is called. Throws a TypeError if a required option is wrong. */
+export function createDeferlink(options: Options): Deferlink;
