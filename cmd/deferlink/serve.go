@@ -33,11 +33,8 @@ const (
 type serveCommand struct{ serveOptions }
 
 func (c *serveCommand) Run(ctx context.Context, std streams) error {
-	tuneCollector()
+	c.tuneCollector()
 	uuid.EnableRandPool() // Every page view makes an id, and none is a secret.
-	if c.MetricsListen == "" {
-		runtime.MemProfileRate = 0 // Nobody could fetch the samples.
-	}
 	log := c.logger(std.err)
 	config, err := c.config(log)
 	if err != nil {
@@ -134,7 +131,10 @@ func patiently[T any](ctx context.Context, c *serveCommand, log *slog.Logger, st
 
 // tuneCollector trades spare memory for speed, within a limit: the live heap is so
 // small that Go's default would collect many times a second. GOGC and GOMEMLIMIT override it.
-func tuneCollector() {
+func (c *serveCommand) tuneCollector() {
+	if c.MetricsListen == "" {
+		runtime.MemProfileRate = 0 // Nobody could fetch the samples.
+	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(400)
 	}
