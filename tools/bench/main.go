@@ -22,6 +22,8 @@ const (
 	distinctViews         = 100_000
 	poolVisitors          = 250
 	fewPendingClicks      = 100_000
+	// A page view leaves the store as it was, so its rows can have this many times the rounds, for a steadier median.
+	pageRounds = 3
 )
 
 type bench struct {
@@ -47,7 +49,7 @@ func must[T any](value T, err error) T {
 func main() {
 	var b bench
 	flag.IntVar(&b.seconds, "seconds", 5, "length of each run")
-	flag.IntVar(&b.rounds, "rounds", 3, "runs of each path; the one with the median share is shown")
+	flag.IntVar(&b.rounds, "rounds", 3, "runs of each path, and three times as many of a page; the one with the median share is shown")
 	flag.IntVar(&b.pending, "pending", 1_000_000, "clicks pending for the large first-launch run")
 	flag.StringVar(&b.appendOnly, "appendonly", "no", "Redis's appendonly setting")
 	flag.StringVar(&b.metrics, "metrics-listen", "", "passed to the server, for profiling")
@@ -144,20 +146,22 @@ func (b *bench) twoAddressBytes(t *target) string {
 func (b *bench) pageRow(name string, t *target, p *population) {
 	if b.rows.MatchString(name) {
 		b.writeRequests(distinctViews, func(i int) []byte { return t.view(i, p.address(i)) })
-		b.row(name, func() run { return b.wrk(t.address) })
+		b.rowOf(pageRounds*b.rounds, name, func() run { return b.wrk(t.address) })
 	}
 }
 
 type round struct{ ours, bare run }
 
-// row alternates between the server and the bare handler, with the same requests, and prints the median round.
+func (b *bench) row(name string, measure func() run) round { return b.rowOf(b.rounds, name, measure) }
+
+// rowOf alternates between the server and the bare handler, with the same requests, and prints the median round.
 // It skips a row that -rows leaves out.
-func (b *bench) row(name string, measure func() run) round {
+func (b *bench) rowOf(count int, name string, measure func() run) round {
 	if !b.rows.MatchString(name) {
 		return round{}
 	}
 	share := func(r round) float64 { return r.ours.perSecond / r.bare.perSecond }
-	rounds := make([]round, b.rounds)
+	rounds := make([]round, count)
 	for i := range rounds {
 		rounds[i].ours = measure()
 		rounds[i].bare = b.againstBare(rounds[i].ours.bytesEach)
