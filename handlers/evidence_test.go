@@ -12,7 +12,6 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/deferlink/deferlink/internal/server"
 	"github.com/deferlink/deferlink/internal/testenv"
 	"github.com/deferlink/deferlink/internal/testenv/testserver"
 	"github.com/deferlink/deferlink/store"
@@ -108,12 +107,10 @@ func TestGuessAcrossNetworks(t *testing.T) {
 func TestAnAddressGetsThreeGuessesAcrossNetworks(t *testing.T) {
 	const people = 6
 	testserver.EachStore(t, func(t *testing.T, data store.Store) {
-		var ahead atomic.Int64
+		var c clock
 		other := shop(t, data)
 		other.PutApp("shop", object{"matching": object{"across_networks": true, "min_confidence": 0.5}})
-		s := testserver.Start(t, data, func(config *server.Config) {
-			config.Now = func() time.Time { return time.Now().Add(time.Duration(ahead.Load())) }
-		})
+		s := testserver.Start(t, data, c.set)
 		servers := []*testserver.Server{s, other}
 		for i := range people {
 			toStore(s.From(fmt.Sprintf("2001:db8:%d::1", i)), ofModel(fmt.Sprint("Model ", i)), "spring?inviter=7")
@@ -134,7 +131,7 @@ func TestAnAddressGetsThreeGuessesAcrossNetworks(t *testing.T) {
 			t.Errorf("one address got %d strangers' destinations", matches.Load())
 		}
 
-		ahead.Store(int64(5 * time.Hour)) // By then the app is quiet again.
+		c.pass(5 * time.Hour) // By then the app is quiet again.
 		next := ofModel("Next")
 		toStore(s.From("192.0.2.1"), next, "spring?inviter=7")
 		s.From(elsewhere).FirstLaunch("shop", next, object{"install_id": "one-guess-too-many"}).Has(missed("no_candidate"))
@@ -146,14 +143,12 @@ func TestAnAddressGetsThreeGuessesAcrossNetworks(t *testing.T) {
 	})
 }
 
-// ageingStore is a clock that can jump ahead, and a store whose sightings expire by it.
+// ageingStore is a store whose sightings expire by a test's clock.
 type ageingStore struct {
 	store.Store
-	ahead    atomic.Int64
+	clock
 	expiries sync.Map
 }
-
-func (a *ageingStore) now() time.Time { return time.Now().Add(time.Duration(a.ahead.Load())) }
 
 func (a *ageingStore) Record(ctx context.Context, sightings []store.Sighting) ([]bool, error) {
 	for _, seen := range sightings {
@@ -163,7 +158,7 @@ func (a *ageingStore) Record(ctx context.Context, sightings []store.Sighting) ([
 }
 
 func (a *ageingStore) jump(t *testing.T, by time.Duration) {
-	a.ahead.Add(int64(by))
+	a.pass(by)
 	for id, expiry := range a.expiries.Range {
 		if !expiry.(time.Time).After(a.now()) {
 			testenv.Must(t, a.Forget(t.Context(), id.(uuid.UUID)))
@@ -176,7 +171,7 @@ func TestGuessesAcrossNetworksComeBackAfterADay(t *testing.T) {
 	testserver.EachStore(t, func(t *testing.T, data store.Store) {
 		shop(t, data, object{"matching": object{"across_networks": true, "min_confidence": 0.5}})
 		ageing := &ageingStore{Store: data}
-		s := testserver.Start(t, ageing, func(config *server.Config) { config.Now = ageing.now })
+		s := testserver.Start(t, ageing, ageing.set)
 		guess := func(person int) string {
 			phone, id := ofModel(fmt.Sprint("Model ", person)), fmt.Sprint("install-of-person-", person)
 			toStore(s.From(fmt.Sprintf("2001:db8:%d::1", person)), phone, "spring?inviter=7")

@@ -8,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/deferlink/deferlink/internal/server"
 	"github.com/deferlink/deferlink/internal/testenv/testserver"
 	"github.com/deferlink/deferlink/store"
 )
@@ -165,21 +164,19 @@ func TestFiftyInstallsRaceForOneClick(t *testing.T) {
 
 func TestTimeLimits(t *testing.T) {
 	const day = 24 * time.Hour
-	var ahead atomic.Int64
-	s := testserver.Start(t, testserver.SQLite(t), func(config *server.Config) {
-		config.Now = func() time.Time { return time.Now().Add(time.Duration(ahead.Load())) }
-	})
+	var c clock
+	s := testserver.Start(t, testserver.SQLite(t), c.set)
 	s.PutApp("shop", object{"matching": object{"window_seconds": 3600}})
 	s.AddLink("shop", object{"code": "spring", "expires_at": time.Now().Add(day)})
 	early, late, stopped := s.From(home).Click(pixel, "spring"), s.Token(pixel, "spring"), s.Token(pixel, "spring")
 
-	ahead.Store(int64(2 * time.Hour))
+	c.pass(2 * time.Hour)
 	if got := s.From(home).Post("/v1/clicks", object{"token": late}).Header.Get("Deferlink-Ignored"); got != "old token" {
 		t.Errorf("a beacon from before the window was ignored for %q", got)
 	}
 	s.From(home).FirstLaunch("shop", pixel).Has(missed("no_candidate"))
 
-	ahead.Store(int64(89 * day))
+	c.pass(89*day - 2*time.Hour)
 	s.FirstLaunch("shop", pixel, object{"referrer": "dl=" + early}).Has(object{"method": "referrer"})
 	s.Admin().Do(http.MethodPatch, "/v1/apps/shop/links/spring", object{"disabled": true}).Want(http.StatusOK)
 	s.FirstLaunch("shop", pixel, object{"referrer": "dl=" + stopped}).Has(missed("expired"))
@@ -190,7 +187,7 @@ func TestTimeLimits(t *testing.T) {
 	s.FirstLaunch("shop", pixel, object{"referrer": "dl=" + stopped}).Has(missed("expired"))
 	late = s.Token(pixel, "spring")
 
-	ahead.Store(int64((89 + 91) * day))
+	c.pass(91 * day)
 	s.FirstLaunch("shop", pixel, object{"referrer": "dl=" + late}).Has(missed("expired"))
 }
 

@@ -10,7 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/deferlink/deferlink/internal/server"
 	"github.com/deferlink/deferlink/internal/testenv"
 	"github.com/deferlink/deferlink/internal/testenv/testserver"
 	"github.com/deferlink/deferlink/store"
@@ -95,11 +94,9 @@ func TestATrialLeavesRealPeopleAlone(t *testing.T) {
 
 func TestATrialEnds(t *testing.T) {
 	testserver.EachStore(t, func(t *testing.T, data store.Store) {
-		var ahead atomic.Int64
+		var c clock
 		shop(t, data)
-		s := testserver.Start(t, data, func(config *server.Config) {
-			config.Now = func() time.Time { return time.Now().Add(time.Duration(ahead.Load())) }
-		})
+		s := testserver.Start(t, data, c.set)
 		path, visit := startTrial(s)
 		token := s.From(home).Click(pixel, visit)
 		next := "/v1/apps/shop/trials/" + s.Admin().Post(path+"/reset", nil).Want(http.StatusCreated).Text("id")
@@ -113,7 +110,7 @@ func TestATrialEnds(t *testing.T) {
 		s.From(elsewhere).FirstLaunch("shop", iPhone).Has(invitedBy("7", "fingerprint"))
 		s.Admin().Get("/v1/apps/shop/results").Has(object{"totals.clicks": 1, "totals.installs_guessed": 1})
 
-		ahead.Store(int64(6 * time.Hour))
+		c.pass(6 * time.Hour)
 		s.Admin().Get(next).Want(http.StatusNotFound)
 	})
 }
