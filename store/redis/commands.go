@@ -3,11 +3,18 @@ package redis
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	goredis "github.com/redis/go-redis/v9"
 
 	"github.com/deferlink/deferlink/store"
+)
+
+// Redis has roundTripTimeout for each roundTripLength commands, so that a long pipeline does not pass for an outage.
+const (
+	roundTripLength  = 400
+	roundTripTimeout = 2 * time.Second
 )
 
 // commands collects the commands of one step. They are sent in order, but on
@@ -44,20 +51,32 @@ func (s *Store) send(ctx context.Context, cmds ...goredis.Cmder) error {
 
 // pipeline leaves each command holding its own reply or error.
 func pipeline(ctx context.Context, client goredis.UniversalClient, cmds []goredis.Cmder) {
+	for part := range slices.Chunk(cmds, roundTripLength) {
+		if err := roundTrip(ctx, client, part); err != nil {
+			// After a broken connection a command without an error may simply never have been read.
+			for _, cmd := range cmds {
+				cmd.SetErr(err)
+			}
+			return
+		}
+	}
+}
+
+// roundTrip returns only an error that is no reply of Redis.
+func roundTrip(ctx context.Context, client goredis.UniversalClient, cmds []goredis.Cmder) error {
+	ctx, cancel := context.WithTimeout(ctx, roundTripTimeout)
+	defer cancel()
 	pipe := client.Pipeline()
 	_ = pipe.BatchProcess(ctx, cmds...)
 	_, err := pipe.Exec(ctx)
 	if errors.Is(err, goredis.Nil) && err.Error() != goredis.Nil.Error() {
 		// This nil is a Sentinel's that knows no master, and must not pass for a missing key.
-		err = errNoMaster
+		return errNoMaster
 	}
-	if _, replied := errors.AsType[goredis.Error](err); err == nil || replied {
-		return
+	if _, replied := errors.AsType[goredis.Error](err); replied {
+		return nil
 	}
-	// After a broken connection a command without an error may simply never have been read.
-	for _, cmd := range cmds {
-		cmd.SetErr(err)
-	}
+	return err
 }
 
 func (s *Store) do(ctx context.Context, args ...any) error {

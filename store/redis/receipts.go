@@ -14,8 +14,8 @@ import (
 // A cluster's client sends a pipeline again if its reply is lost. Most commands can run twice, but a
 // write that reports whether it was the first would then say no. Such a write leaves a receipt.
 
-// receiptKeep outlasts the pipeline that may look for the receipt.
-const receiptKeep = 5 * pipelineTimeout
+// receiptKeep outlasts the round trip that may look for the receipt.
+const receiptKeep = 5 * roundTripTimeout
 
 // report is the reply of a script that writes only if it finds things in order: stepDone or why not, and a value.
 type report struct{ outcome, value string }

@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
-	"time"
 
 	goredis "github.com/redis/go-redis/v9"
 
@@ -20,8 +19,7 @@ import (
 
 const (
 	// Two pipelines let one be written while Redis works on the other.
-	pipelines       = 2
-	pipelineTimeout = 2 * time.Second
+	pipelines = 2
 	// chunk is how many keys one step of a long job touches.
 	chunk = 1000
 )
@@ -64,9 +62,7 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	s := &Store{connection: connected}
 	s.links = packed.New(s.Value)
 	s.shared = coalesce.Start(pipelines, func(groups [][]goredis.Cmder) error {
-		ctx, cancel := context.WithTimeout(context.Background(), pipelineTimeout)
-		defer cancel()
-		s.pipelineWithMark(ctx, slices.Concat(groups...))
+		s.pipelineWithMark(context.Background(), slices.Concat(groups...))
 		return nil
 	})
 	sweeping, stop := context.WithCancel(context.WithoutCancel(ctx))
