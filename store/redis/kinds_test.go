@@ -5,6 +5,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -55,8 +56,7 @@ func scriptKeys(command []string) (keys []string, isScript bool) {
 	if !strings.HasPrefix(command[0], "eval") {
 		return nil, false
 	}
-	var count int
-	_, _ = fmt.Sscan(command[2], &count)
+	count, _ := strconv.Atoi(command[2])
 	return command[3 : 3+count], true
 }
 
@@ -117,14 +117,14 @@ func TestScriptsPassAliyunsCheck(t *testing.T) {
 		t.Run(fmt.Sprint("sharded=", sharded), func(t *testing.T) {
 			server := testenv.StartRedis(t)
 			var scripts sync.Map
-			s := open(t, "redis://"+testenv.StartRedisProxy(t, server, func(command []string, forward func() string) string {
+			s := open(t, "redis://"+testenv.StartRedisScreen(t, server, func(command []string) string {
 				if keys, isScript := scriptKeys(command); isScript && sharded && !inOneSlot(keys) {
-					return "-ERR eval/evalsha command keys must be in same slot\r\n"
+					return "ERR eval/evalsha command keys must be in same slot"
 				}
 				if command[0] == "eval" {
 					scripts.Store(command[1], nil)
 				}
-				return forward()
+				return ""
 			}))
 			tried := commandsRun(server)
 			storetest.Run(t, s)
