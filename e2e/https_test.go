@@ -217,7 +217,12 @@ func TestHTTPSSaysWhyAnOrderFailed(t *testing.T) {
 		}
 	}
 	s.at(publicName).Get("/readyz").Want(http.StatusOK)
-	wantOrders(t, pebble, 3) // One for the good host, and one for each kind of challenge.
+	// The client picks its first challenge at random, and orders again for the one on port 443 only if that was not it.
+	forShop := 1
+	if strings.Contains(pebble.Output(), "Attempting to validate w/ HTTP: http://"+shopName) {
+		forShop++
+	}
+	wantOrders(t, pebble, 1+forShop)
 }
 
 func TestPort80RedirectsOnlyToOurHosts(t *testing.T) {
