@@ -84,15 +84,20 @@ func followAs(b tab, phone testserver.Phone, address string) {
 	evaluate[string](b, fmt.Sprintf("location.href = %q", address))
 }
 
-// scan reads a QR code off the screen.
+// scan reads a QR code off the screen. The decoder's search for a code is misled by some
+// random contents, so it is given the code alone, without its frame.
 func (b tab) scan(selector string) string {
-	shot, err := chromedp.Run(b.ctx, chromedp.ScreenshotScale(chromedp.CSS(selector), 2))
+	const scale, frame = 5, 6
+	shot, err := chromedp.Run(b.ctx, chromedp.ScreenshotScale(chromedp.CSS(selector), scale))
 	testenv.Must(b.t, err)
 	picture, err := png.Decode(bytes.NewReader(shot))
 	testenv.Must(b.t, err)
 	bitmap, err := gozxing.NewBinaryBitmapFromImage(picture)
 	testenv.Must(b.t, err)
-	decoded, err := qrcode.NewQRCodeReader().Decode(bitmap, map[gozxing.DecodeHintType]any{gozxing.DecodeHintType_TRY_HARDER: true})
+	inside := picture.Bounds().Inset(frame * scale)
+	bitmap, err = bitmap.Crop(inside.Min.X, inside.Min.Y, inside.Dx(), inside.Dy())
+	testenv.Must(b.t, err)
+	decoded, err := qrcode.NewQRCodeReader().Decode(bitmap, map[gozxing.DecodeHintType]any{gozxing.DecodeHintType_PURE_BARCODE: true})
 	testenv.Must(b.t, err)
 	return decoded.GetText()
 }
