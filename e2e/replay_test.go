@@ -114,7 +114,7 @@ func TestAccuracyOnSimulatedTraces(t *testing.T) {
 		scenario    int
 		across      bool
 		leastRecall float64
-	}{{0, false, 0.73}, {1, false, 0.72}, {3, false, 0.75}, {5, true, 0.92}} {
+	}{{0, false, 0.73}, {1, false, 0.72}, {3, false, 0.75}, {5, true, 0.92}, {6, false, 0.63}, {6, true, 0.63}} {
 		scenario := simulate.Scenarios()[c.scenario]
 		events := scenario.Events(11)
 		decisions := decisionsIn(t, testenv.Succeed(t, traceFile(t, events), "replay", fmt.Sprint("--across-networks=", c.across), "-"))

@@ -89,3 +89,6 @@ const (
 // crowdHorizons are the spans, besides the window, over which a network's traffic
 // is measured. The busiest counts, so that a burst is not averaged away.
 var crowdHorizons = [...]time.Duration{30 * time.Minute, 4 * time.Hour}
+
+// burstHorizons are as short as the quickest installs, for a crowd that is told to install at once.
+var burstHorizons = [...]time.Duration{30 * time.Second, 4 * time.Minute}

@@ -1,6 +1,7 @@
 package fingerprint
 
 import (
+	"math"
 	"sort"
 	"time"
 )
@@ -68,25 +69,41 @@ func (n Network) oldest(now time.Time) time.Time {
 	return now
 }
 
-// rate is the network's traffic per second over the horizon in which it is busiest. Each click counts
+// rate is the network's traffic per second over the long horizon in which it is busiest. Each click counts
 // perClick and each stranger perStranger; own clicks of the person in question are left out.
 func (n Network) rate(now time.Time, perClick, perStranger, own float64) (busiest float64) {
-	read := now.Sub(n.oldest(now))
 	for _, horizon := range append(crowdHorizons[:], max(n.Window, crowdHorizons[0])) {
-		from := now.Add(-horizon)
-		clicks := float64(sort.Search(len(n.Clicks), func(i int) bool { return !n.Clicks[i].At.After(from) }))
-		var strangers float64
-		for i := 0; i < len(n.Strangers) && n.Strangers[i].At.After(from); i++ {
-			strangers += n.Strangers[i].Unexplained
-		}
-		amount := max(0, clicks-own)*perClick + strangers*perStranger
-		if n.Unseen > 0 && horizon > read {
-			// What was left unread is taken to have come at the pace of what was read.
-			amount *= 1 + n.unseenWithin(horizon-read, read)/max(1, n.read())
-		}
-		busiest = max(busiest, amount/horizon.Seconds())
+		clicks, strangers, perSecond := n.arrivals(now, horizon, own)
+		busiest = max(busiest, (clicks*perClick+strangers*perStranger)*perSecond)
 	}
 	return busiest
+}
+
+// burstRate is rate for the last minutes alone. Only other phones make a crowd, so the possible clicks are left out.
+func (n Network) burstRate(now time.Time, perClick, perStranger float64, possible []weighed) (busiest float64) {
+	for _, horizon := range burstHorizons {
+		own := sort.Search(len(possible), func(i int) bool { return now.Sub(possible[i].click.At) >= horizon })
+		clicks, strangers, perSecond := n.arrivals(now, horizon, float64(own))
+		busiest = max(busiest, (beyondChance(clicks)*perClick+beyondChance(strangers)*perStranger)*perSecond)
+	}
+	return busiest
+}
+
+// beyondChance takes a standard deviation off a count, since a few arrivals close together are no burst.
+func beyondChance(count float64) float64 { return max(0, count-math.Sqrt(count)) }
+
+// arrivals counts what was read within a horizon, and gives the factor that turns a count into a rate.
+func (n Network) arrivals(now time.Time, horizon time.Duration, own float64) (clicks, strangers, perSecond float64) {
+	from, read := now.Add(-horizon), now.Sub(n.oldest(now))
+	clicks = float64(sort.Search(len(n.Clicks), func(i int) bool { return !n.Clicks[i].At.After(from) }))
+	for i := 0; i < len(n.Strangers) && n.Strangers[i].At.After(from); i++ {
+		strangers += n.Strangers[i].Unexplained
+	}
+	if perSecond = 1 / horizon.Seconds(); n.Unseen > 0 && horizon > read {
+		// What was left unread is taken to have come at the pace of what was read.
+		perSecond *= 1 + n.unseenWithin(horizon-read, read)/max(1, n.read())
+	}
+	return max(0, clicks-own), strangers, perSecond
 }
 
 // unseenWithin is how many unread sightings fall in a span before the read ones, which took read to come.

@@ -41,6 +41,8 @@ func (o *Odds) weighElsewhere(census Census, conversion float64) {
 	// Until an app's organic launches have been seen, its taps are the only measure of how busy it is.
 	launches := census.of(newKey(featureExplained)) + census.of(newKey(featureUnexplained))
 	organic := census.organicRate(o.launch.At) + (read+unread)*priorOrganic*ratePriorWeight/(launches+ratePriorWeight)
+	// The census counts too coarsely to see a burst of minutes. The taps show it, and organic launches are taken to come with them.
+	organic = max(organic, taps.burstRate(o.launch.At, census.organicPerTap()/rare.os, 0, o.possible[o.local:]))
 	o.elsewhere = elsewhere{moves: perTap / conversion, organic: organic, unseen: perTap * unread, unexplained: organic + perTap*(read+unread)}
 }
 
@@ -53,6 +55,11 @@ func (o *Odds) shareWithElsewhere() {
 		w.alone = w.product()
 	}
 	o.organic, o.unseenElsewhere = o.elsewhere.organic*here, o.elsewhere.unseen*here
+}
+
+func (c Census) organicPerTap() float64 {
+	organic := c.of(newKey(featureUnexplained)) - c.of(newKey(featureMoves))
+	return estimate(max(0, organic), c.of(newKey(featureListedTaps)), priorOrganic, ratePriorWeight)
 }
 
 func organicKey(at time.Time) key {

@@ -107,7 +107,8 @@ func (o *Odds) Reweigh() {
 		own = best.visits
 	}
 	// Such launches seen here and the number that the network's clicks suggest count half each.
-	o.organic = o.quiet + o.network.rate(o.launch.At, o.unexplainedPerClick/2, 0.5, own)
+	at, perClick := o.launch.At, o.unexplainedPerClick/2
+	o.organic = o.quiet + max(o.network.rate(at, perClick, 0.5, own), o.network.burstRate(at, perClick, 0.5, o.possible[:o.local]))
 	if o.network.Elsewhere != nil {
 		o.shareWithElsewhere()
 		best = o.pickDestination(o.possible)

@@ -101,6 +101,20 @@ func TestConfidence(t *testing.T) {
 	}
 }
 
+func TestABurstIsNotAveragedAway(t *testing.T) {
+	page, app := phone("Rare 1", true)
+	confidenceAmong := func(span time.Duration) float64 {
+		others := crowd(200)
+		for i := range others {
+			others[i].At = launchTime.Add(-span * time.Duration(i) / time.Duration(len(others)))
+		}
+		return weigh(app, 0, append(others, clickBy(page, time.Minute, "a"))...).Confidence
+	}
+	if steady, burst := confidenceAmong(20*time.Minute), confidenceAmong(20*time.Second); steady < sure || burst > doubtful {
+		t.Errorf("confidence %.3f among 200 clicks in 20 minutes, and %.3f among as many in 20 seconds", steady, burst)
+	}
+}
+
 func TestTwoVisitsAreOnePersonsEvidence(t *testing.T) {
 	browser, app := phone("Rare 1", true)
 	weChat := browser

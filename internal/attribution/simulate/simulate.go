@@ -71,7 +71,12 @@ func Scenarios() []Scenario {
 
 	small := invites
 	small.Name, small.Clickers, small.Organic, small.Span = "Small app", 5000, 600, 20*24*time.Hour
-	return []Scenario{blast, invites, campus, worldwide, slow, small}
+
+	// Viewers are told to install now, and many search the store instead of scanning.
+	live := blast
+	live.Name, live.Burst, live.Span, live.MedianDelay, live.DelaySpread = "Live stream", false, 3*time.Minute, 30*time.Second, 0.7
+	live.Organic, live.Carrier = 4000, 0.6
+	return []Scenario{blast, invites, campus, worldwide, slow, small, live}
 }
 
 type world struct {
