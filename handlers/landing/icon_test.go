@@ -10,6 +10,7 @@ import (
 	"image/png"
 	"math/rand/v2"
 	"net/http"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -138,4 +139,22 @@ func TestWhatAnIconMayBe(t *testing.T) {
 	s.Key(appKey).Do(http.MethodPut, shopIcon, whole).Want(http.StatusForbidden)
 	s.Key(appKey).Do(http.MethodDelete, shopIcon, nil).Want(http.StatusForbidden)
 	s.Admin().Get("/v1/apps/shop").Has(object{"icon_path": path})
+}
+
+func TestAWebPIconKeepsItsColourAndItsClearMargin(t *testing.T) {
+	s := newSite(t)
+	upload := func(kind string) *testserver.Response {
+		file, err := os.ReadFile("testdata/icon-" + kind + ".webp")
+		testenv.Must(t, err)
+		return s.Admin().Do(http.MethodPut, shopIcon, file)
+	}
+	for _, kind := range []string{"lossless", "lossy"} {
+		served, err := png.Decode(bytes.NewReader(s.Get(upload(kind).Want(http.StatusOK).Text("icon_path")).Body))
+		testenv.Must(t, err)
+		middle, corner := color.NRGBAModel.Convert(served.At(24, 24)).(color.NRGBA), color.NRGBAModel.Convert(served.At(0, 0)).(color.NRGBA)
+		if middle.R < 0xfa || max(middle.G, middle.B) > 5 || middle.A != 0xff || corner.A != 0 {
+			t.Errorf("%s: the middle is %v and the corner %v", kind, middle, corner)
+		}
+	}
+	wantText(t, upload("animated").Want(http.StatusBadRequest), "a still WebP")
 }

@@ -67,7 +67,7 @@ paths:
       tags: [apps]
       summary: Upload the app's icon. Admin key only.
       description: >-
-        The body is a PNG, JPEG or GIF of up to 2 MiB and 2048 pixels each way, whatever its Content-Type. Its middle
+        The body is a PNG, JPEG, GIF or still WebP of up to 2 MiB and 2048 pixels each way, whatever its Content-Type. Its middle
         square is kept, at up to 300 pixels, and encoded anew.
       security: [{key: []}]
       requestBody:

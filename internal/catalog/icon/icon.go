@@ -35,7 +35,7 @@ type Icon struct {
 	File string
 }
 
-var errNotAPicture = problem.Invalid("icon", "must be a PNG, JPEG or GIF picture; SVG and WebP are not taken").Named("icon_format")
+var errNotAPicture = problem.Invalid("icon", "must be a PNG, JPEG or GIF picture, or a still WebP; SVG is not taken").Named("icon_format")
 
 // Of describes content that was stored, and refuses any that FromUpload cannot have made.
 func Of(content []byte) (*Icon, error) {
@@ -49,7 +49,7 @@ func Of(content []byte) (*Icon, error) {
 
 // FromUpload takes the middle square of a picture, and shrinks it if it is large.
 func FromUpload(upload []byte) (*Icon, error) {
-	size, _, err := image.DecodeConfig(bytes.NewReader(upload))
+	size, format, err := image.DecodeConfig(bytes.NewReader(upload))
 	if err != nil {
 		return nil, errNotAPicture
 	}
@@ -57,8 +57,14 @@ func FromUpload(upload []byte) (*Icon, error) {
 		return nil, problem.Invalid("icon", "is %d by %d pixels; the limit is %d each way", size.Width, size.Height, maxSide).Named("icon_size")
 	}
 	picture, _, err := image.Decode(bytes.NewReader(upload))
+	if err != nil && format == webpFormat && isAnimatedWebP(upload) {
+		return nil, errNotAPicture
+	}
 	if err != nil || picture.Bounds().Empty() {
 		return nil, problem.Invalid("icon", "is damaged or cut short; export it again").Named("icon_damaged")
+	}
+	if format == webpFormat {
+		widenVideoRange(picture)
 	}
 	small := shrink(middleSquare(picture))
 	var encoded bytes.Buffer

@@ -18,7 +18,7 @@
 "A file in the server's APK folder, or an https URL. Only a file gives an exact match.": "服务器 APK 目录中的文件，或 https 链接。只有目录中的文件能精确匹配。"
 "A phone that looks the same clicked the link on another network %s earlier, and went to the store. The chance that it was this one is %s, and the app asks for %s.": "%s前，一台特征相同的手机在另一个网络点击了链接，并前往了应用商店。是同一台手机的概率为 %s，应用要求 %s。"
 "A request over %s arrived from an %s address, so a proxy hides visitors' addresses. Have it send X-Forwarded-For, and add it to --trusted-proxies.": "通过 %s 发出的请求，到达时却是 %s 地址，说明代理隐藏了访客的地址。请让代理发送 X-Forwarded-For，并把它加入 --trusted-proxies。"
-"A square PNG, JPEG or GIF of up to 2 MiB and 2048 pixels. It is saved at once.": "正方形的 PNG、JPEG 或 GIF，不超过 2 MiB、2048 像素。选择后立即保存。"
+"A square PNG, JPEG, WebP or GIF of up to 2 MiB and 2048 pixels. It is saved at once.": "正方形的 PNG、JPEG、WebP 或 GIF，不超过 2 MiB、2048 像素。选择后立即保存。"
 "APP ID": "APP ID"
 "Add a domain for each IP family": "为 IPv4 和 IPv6 各添加一个域名"
 "Another address in the same network. Carriers move phones among neighbouring addresses.": "同一网络中的另一个地址。运营商会让手机在相邻地址间切换。"

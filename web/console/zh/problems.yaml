@@ -75,7 +75,7 @@ invalid_field/scheme: 请填写应用的 URL Scheme，例如 shop:// 就填 shop
 invalid_field/browser_scheme: '%q 由浏览器使用，请填写应用自己的 URL Scheme'
 invalid_field/color: '应为颜色值，例如 #e1251b 或 rgb(225, 37, 27)'
 invalid_field/icon_path: 不是为此应用上传的图标路径
-invalid_field/icon_format: 应为 PNG、JPEG 或 GIF 图片，不支持 SVG 和 WebP
+invalid_field/icon_format: 应为 PNG、JPEG、GIF 或静态 WebP 图片，不支持 SVG
 invalid_field/icon_size: 尺寸为 %d × %d 像素，宽和高的上限均为 %d
 invalid_field/icon_damaged: 图片已损坏或不完整，请重新导出
 invalid_field/timezone: 请填写 IANA 时区，例如 Asia/Shanghai
