@@ -10,6 +10,7 @@ import (
 	fp "github.com/deferlink/deferlink/fingerprint"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/plan"
+	"github.com/deferlink/deferlink/internal/testenv"
 )
 
 func TestStoresOfferedToAModel(t *testing.T) {
@@ -43,7 +44,7 @@ func TestStoresOfferedToAModel(t *testing.T) {
 }
 
 func TestPlayGetsAnyCampaignBesideTheToken(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		v := visit(fp.Chrome, fp.Android)
 		v.Link.Campaign = link.Campaign{Source: "sms", Name: rapid.String().Draw(t, "name")}
 		address, err := url.Parse(planOf(v).Install.URL)
