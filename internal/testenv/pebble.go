@@ -51,7 +51,7 @@ func StartPebble(t testing.TB, config PebbleConfig) *Pebble {
 	p := &Pebble{Directory: "https://" + address + "/dir", Certificate: NewCertificate(t), Roots: x509.NewCertPool(), DNS: StartDNS(t)}
 	port := func(address string) json.Number {
 		if address == "" {
-			address = closedAddress(t)
+			address = FreeAddress(t)
 		}
 		return json.Number(portOf(address))
 	}
@@ -83,19 +83,6 @@ func StartPebble(t testing.TB, config PebbleConfig) *Pebble {
 		return len(fetch(p.Directory)) > 0 && p.Roots.AppendCertsFromPEM(fetch("https://"+management+"/roots/0"))
 	})
 	return p
-}
-
-// closedAddress hangs up on every caller. Unlike a FreeAddress, it cannot become another test's.
-func closedAddress(t testing.TB) string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	Must(t, err)
-	t.Cleanup(func() { _ = listener.Close() })
-	go func() {
-		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
-			_ = conn.Close()
-		}
-	}()
-	return listener.Addr().String()
 }
 
 // Flags makes `deferlink serve --https` order here.

@@ -3,10 +3,12 @@
 package testenv
 
 import (
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"testing"
 	"time"
 )
@@ -34,13 +36,26 @@ func Tool(t testing.TB, names ...string) string {
 	return ""
 }
 
-// FreeAddress returns a loopback host and port that nothing listens on.
+// FreeAddress returns a loopback host and port that nothing listens on, and that stays the test's own until it ends.
+// The system hands out only higher ports, and other tests find the port before it taken.
 func FreeAddress(t testing.TB) string {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	Must(t, err)
-	defer listener.Close()
-	return listener.Addr().String()
+	const firstPort, pairs = 12_000, 10_000
+	listen := func(port int) (net.Listener, error) { return net.Listen("tcp", "127.0.0.1:"+strconv.Itoa(port)) }
+	for range pairs {
+		port := firstPort + 2*rand.IntN(pairs)
+		reservation, err := listen(port)
+		if err != nil {
+			continue
+		}
+		t.Cleanup(func() { _ = reservation.Close() })
+		if free, err := listen(port + 1); err == nil {
+			Must(t, free.Close())
+			return free.Addr().String()
+		}
+	}
+	t.Fatal("no loopback port is free")
+	return ""
 }
 
 // Eventually waits until something has happened.

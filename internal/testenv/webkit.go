@@ -31,7 +31,7 @@ func StartWebKit(t testing.TB, web http.Handler) *WebKit {
 	home, err := os.MkdirTemp("", "webkit")
 	Must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(home) })
-	probe, address := closedAddress(t), FreeAddress(t)
+	probe, address := FreeAddress(t), FreeAddress(t)
 	proxy := startWebProxy(t, http.HandlerFunc(func(to http.ResponseWriter, request *http.Request) {
 		if request.Host == probe {
 			_, _ = io.WriteString(to, "<title>proxied</title>")
