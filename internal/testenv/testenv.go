@@ -37,7 +37,7 @@ func Tool(t testing.TB, names ...string) string {
 }
 
 // FreeAddress returns a loopback host and port that nothing listens on, and that stays the test's own until it ends.
-// The system hands out only higher ports, and other tests find the port before it taken.
+// The system hands out only higher ports, and other tests keep off it because the port below is held open.
 func FreeAddress(t testing.TB) string {
 	t.Helper()
 	const firstPort, pairs = 12_000, 10_000
