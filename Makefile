@@ -1,8 +1,6 @@
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)
-# The generator must match the runtime, so go.mod pins both.
-TEMPL_VERSION := $(shell awk '$$1 == "github.com/a-h/templ" { print $$2 }' go.mod)
-TEMPL := .tools/templ-$(TEMPL_VERSION)
+QTC := go tool qtc -skipLineComments
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/arm64 darwin/amd64 windows/amd64
 
@@ -11,9 +9,8 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/arm64 darwin/amd64 windows/amd64
 run:
 	go run ./cmd/deferlink serve --demo --data data/demo
 
-generate: $(TEMPL)
-	$(TEMPL) fmt web
-	$(TEMPL) generate -path web
+generate:
+	$(QTC) -file web/landing/page.qtpl
 
 test:
 	scripts/require redis-server chromium nginx caddy aapt apksigner android-framework-res cc localc WebKitWebDriver Xvfb
@@ -30,9 +27,10 @@ test-faults:
 fuzz:
 	scripts/fuzz
 
-lint: $(GOLANGCI_LINT) $(TEMPL) node_modules
+lint: $(GOLANGCI_LINT) node_modules
 	go mod tidy -diff
-	$(TEMPL) generate -path web -check
+	mkdir -p .cache/landing && cp web/landing/page.qtpl .cache/landing && $(QTC) -file .cache/landing/page.qtpl
+	cmp .cache/landing/page.qtpl.go web/landing/page.qtpl.go || { echo "Run make generate." >&2; exit 1; }
 	go vet ./...
 	$(GOLANGCI_LINT) run
 	cd tools/compat && go mod tidy -diff && $(CURDIR)/$(GOLANGCI_LINT) run
@@ -62,10 +60,6 @@ dist:
 $(GOLANGCI_LINT):
 	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
 	mv .tools/golangci-lint $@
-
-$(TEMPL):
-	GOBIN=$(CURDIR)/.tools go install github.com/a-h/templ/cmd/templ@$(TEMPL_VERSION)
-	mv .tools/templ $@
 
 # The folder appears only when it is whole.
 .cache/android: sdk/android/test/pom.xml

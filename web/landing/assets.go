@@ -1,5 +1,5 @@
 // Package landing holds the landing page and the web SDK: their scripts,
-// style and words, and the template (page.templ) that makes a page of them.
+// style and words, and the template (page.qtpl) that makes a page of them.
 package landing
 
 import (

@@ -3,10 +3,8 @@ package landing
 import (
 	"bytes"
 	"compress/gzip"
-	"context"
+	"io"
 	"sync"
-
-	"github.com/a-h/templ"
 )
 
 // maxBody keeps a response, with its headers, within the 14 KB that a new TCP connection sends at once.
@@ -25,14 +23,14 @@ var (
 	gzipWriters = sync.Pool{New: func() any { return gzip.NewWriter(nil) }}
 )
 
-// render panics on an error, because a template that writes to memory can fail only on a broken build.
-func render(page templ.Component) *Body {
+// template is a page of page.qtpl.
+type template interface{ WriteHTML(io.Writer) }
+
+func render(page template) *Body {
 	body := bodies.Get().(*Body)
 	body.content.reset()
 	body.compressed.Reset()
-	if err := page.Render(context.Background(), &body.content); err != nil {
-		panic(err)
-	}
+	page.WriteHTML(&body.content)
 	return body
 }
 

@@ -22,7 +22,7 @@ type Page struct {
 // 14 KB compressed sheds what a tap can do without, a step at a time.
 func (p *Page) Render() *Body {
 	script := p.script() // The same for a leaner page, since Policy names it.
-	body := render(linkPage(p.view(script)))
+	body := render(p.view(script))
 	if body.fits() {
 		return body
 	}
@@ -36,21 +36,33 @@ func (p *Page) Render() *Body {
 	} {
 		shed()
 		body.Release()
-		if body = render(linkPage(lean.view(script))); body.fits() {
+		if body = render(lean.view(script)); body.fits() {
 			break
 		}
 	}
 	return body
 }
 
+type serverHome struct{ language *Language }
+
+type appHome struct {
+	language *Language
+	app      *link.App
+}
+
 // RenderHome writes the page at the root of an app's own host or, for nil, of the server's,
 // and returns its Content-Security-Policy. The caller releases the body.
 func RenderHome(language *Language, app *link.App) (policy string, body *Body) {
 	if app == nil {
-		return NoticePolicy(), render(serverHome(language))
+		return NoticePolicy(), render(serverHome{language})
 	}
-	return policies.get(needs{script: browserScript(), color: colorStyle(app)}, needs.policy), render(appHome(language, app))
+	return policies.get(needs{script: browserScript(), color: colorStyle(app)}, needs.policy), render(appHome{language, app})
+}
+
+type noticePage struct {
+	language *Language
+	kind     Notice
 }
 
 // RenderNotice writes the page for a link that is unknown or cannot be read. The caller releases the body.
-func RenderNotice(language *Language, kind Notice) *Body { return render(noticePage(language, kind)) }
+func RenderNotice(language *Language, kind Notice) *Body { return render(noticePage{language, kind}) }

@@ -98,6 +98,28 @@ func TestAnyTextStaysText(t *testing.T) {
 	})
 }
 
+func TestAStoredScriptURLReachesNoAttribute(t *testing.T) {
+	attribute := regexp.MustCompile(`(?:src|href)="([^"]*)"`)
+	for address, kept := range map[string]bool{
+		"javascript:alert(1)": false, "Java\tScript:alert(1)//https:": false, "data:text/html,x": false, "HTTPS://shop.example/a.png": true,
+	} {
+		v := sampleVisit()
+		v.App.IconURL, v.Link.ImageURL = address, address
+		withWebsite := *v.App
+		withWebsite.WebURL = address
+		_, home := RenderHome(english, &withWebsite)
+		var found int
+		for _, match := range attribute.FindAllStringSubmatch(string(pageOf(v).Render().Plain())+string(home.Plain()), -1) {
+			if match[1] == address {
+				found++
+			}
+		}
+		if want := map[bool]int{true: 4}[kept]; found != want {
+			t.Errorf("%q is in %d attributes, want %d", address, found, want)
+		}
+	}
+}
+
 func TestEveryPageKeepsItsPlansURLsAndPassesItsPolicy(t *testing.T) {
 	inline := regexp.MustCompile(`(?s)<(style|script)>(.*?)</(?:style|script)>`)
 	for _, environment := range fingerprint.Environments() {

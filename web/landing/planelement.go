@@ -2,10 +2,10 @@ package landing
 
 import (
 	"bytes"
-	"context"
 	"io"
 
 	"github.com/goccy/go-json"
+	"github.com/valyala/quicktemplate"
 
 	"github.com/deferlink/deferlink/internal/plan"
 )
@@ -16,24 +16,15 @@ type planElement struct {
 	Prompts *Prompts `json:"prompts,omitempty"`
 }
 
-func (v *view) planElement() *planElement {
+// StreamPlanJSON is what the template calls as PlanJSON. It relies on the encoder to escape "<", which could end the element.
+func (v *view) StreamPlanJSON(w *quicktemplate.Writer) {
 	element := &planElement{Plan: withoutAnchors(*v.Plan)}
 	if mayGuide(v.Plan) {
 		element.Prompts = &v.Language.Prompts
 	}
-	return element
-}
-
-// Render relies on the encoder to escape "<", which could end the element.
-func (e *planElement) Render(_ context.Context, w io.Writer) error {
-	if _, err := io.WriteString(w, `<script id="plan" type="application/json">`); err != nil {
-		return err
+	if err := json.NewEncoder(oneLine{w.W()}).Encode(element); err != nil {
+		panic(err) // Writing a plan to memory can fail only on a broken build.
 	}
-	if err := json.NewEncoder(oneLine{w}).Encode(e); err != nil {
-		return err
-	}
-	_, err := io.WriteString(w, `</script>`)
-	return err
 }
 
 // oneLine drops the newline that a json.Encoder puts after a value.

@@ -15,5 +15,5 @@ func RenderPreview(language *Language, app link.App) (policy string, body *Body)
 		OS: fingerprint.Android, Open: plan.Open{Via: plan.ViaScheme, URL: "#"}, Install: plan.Install{Store: link.StorePlay, URL: "#"},
 	}}
 	return "default-src 'none';base-uri 'none';form-action 'none';frame-ancestors 'self';img-src 'self' data:;style-src " + styleSources(colorStyle(&app)),
-		render(linkPage(page.view(nil)))
+		render(page.view(nil))
 }

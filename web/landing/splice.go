@@ -3,20 +3,18 @@ package landing
 import (
 	"bytes"
 	"compress/flate"
-	"context"
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
 	"hash/crc32"
-	"io"
 
-	templruntime "github.com/a-h/templ/runtime"
+	"github.com/valyala/quicktemplate"
 )
 
 // Most of a page is its style and script, so those are compressed once, and the visitor's
 // own markup goes between them uncompressed. docs/performance.md has the gain.
 
-// fixedPart is an inline style or script, which a template places like any other component.
+// fixedPart is an inline style or script.
 type fixedPart struct {
 	html []byte
 	// deflated ends on a byte boundary and refers to nothing before itself, so it fits anywhere in a stream.
@@ -37,17 +35,10 @@ func newFixedPart(before, content, after string) *fixedPart {
 	return part
 }
 
-// Render writes the part or, if the template is writing to a draft, only notes its place.
-func (p *fixedPart) Render(_ context.Context, w io.Writer) error {
-	if buffer, ok := w.(*templruntime.Buffer); ok {
-		if page, ok := buffer.Underlying.(*draft); ok {
-			err := buffer.Flush()
-			page.fixed = append(page.fixed, placedPart{p, page.Len()})
-			return err
-		}
-	}
-	_, err := w.Write(p.html)
-	return err
+// streamfixed is what a template calls as fixed. It only notes the part's place in the draft.
+func streamfixed(w *quicktemplate.Writer, p *fixedPart) {
+	page := w.W().(*draft)
+	page.fixed = append(page.fixed, placedPart{p, page.Len()})
 }
 
 // draft is a page's own markup, and where in it the fixed parts go.

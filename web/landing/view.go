@@ -5,14 +5,12 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/a-h/templ"
-
 	"github.com/deferlink/deferlink/fingerprint"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/plan"
 )
 
-// view is what page.templ shows of a Page.
+// view is what page.qtpl shows of a Page.
 type view struct {
 	Page
 	// words are the language's, with the app's own labels.
@@ -71,20 +69,26 @@ func mayGuide(planned *plan.Plan) bool {
 // hintHref leads to the written hint where the script would draw the guide.
 const hintHref = "#hint"
 
-func openHref(way *plan.Open) templ.SafeURL {
+func openHref(way *plan.Open) string {
 	if way.Via == plan.ViaGuide {
 		return hintHref
 	}
-	return plannedHref(way.URL)
+	return way.URL
 }
 
-func installHref(install *plan.Install) templ.SafeURL {
+func installHref(install *plan.Install) string {
 	if install.Store == plan.StoreGuide {
 		return hintHref
 	}
-	return plannedHref(install.URL)
+	return install.URL
 }
 
-// plannedHref keeps the scheme of a plan's URL (intent:, market: or the app's own), which templ would refuse.
-// An app's scheme and addresses are checked when they are saved, and the value is still escaped.
-func plannedHref(address string) templ.SafeURL { return templ.SafeURL(address) }
+// onTheWeb lets only a web URL or a path into an attribute, since escaping does not stop a javascript: URL.
+// A plan's URLs need other schemes, and are built from an app's scheme and addresses, which are checked when they are saved.
+func onTheWeb(address string) string {
+	scheme, _, _ := strings.Cut(address, ":")
+	if strings.HasPrefix(address, "/") || strings.EqualFold(scheme, "https") || strings.EqualFold(scheme, "http") {
+		return address
+	}
+	return "about:invalid"
+}
