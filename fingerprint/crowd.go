@@ -89,8 +89,8 @@ func (n Network) burstRate(now time.Time, perClick, perStranger float64, possibl
 	return busiest
 }
 
-// beyondChance takes a standard deviation off a count, since a few arrivals close together are no burst.
-func beyondChance(count float64) float64 { return max(0, count-math.Sqrt(count)) }
+// beyondChance takes two standard deviations off a count, since a few arrivals close together, such as a team's tests, are no burst.
+func beyondChance(count float64) float64 { return max(0, count-2*math.Sqrt(count)) }
 
 // arrivals counts what was read within a horizon, and gives the factor that turns a count into a rate.
 func (n Network) arrivals(now time.Time, horizon time.Duration, own float64) (clicks, strangers, perSecond float64) {
