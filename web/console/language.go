@@ -2,7 +2,7 @@ package console
 
 import (
 	"cmp"
-	_ "embed"
+	"embed"
 	"fmt"
 	"sync"
 
@@ -37,21 +37,33 @@ func LanguageFor(choices ...string) Language {
 	return English
 }
 
-// phrasesFile maps English formats to Chinese ones.
-//
-//go:embed zh/phrases.yaml
-var phrasesFile []byte
+//go:embed zh
+var chineseFiles embed.FS
 
-func parseTranslations(file []byte) (translations map[string]string) {
-	if err := yaml.Unmarshal(file, &translations); err != nil {
-		panic(err) // Only a mistake in an embedded file can fail.
+// readTranslations reads the files of a folder as one table, so a key that two of them have is an error.
+// It panics, because only a mistake in an embedded file can make it fail.
+func readTranslations(folder string) (translations map[string]string) {
+	entries, err := chineseFiles.ReadDir(folder)
+	if err != nil {
+		panic(err)
+	}
+	var table []byte
+	for _, entry := range entries {
+		file, err := chineseFiles.ReadFile(folder + "/" + entry.Name())
+		if err != nil {
+			panic(err)
+		}
+		table = append(table, file...)
+	}
+	if err := yaml.Unmarshal(table, &translations); err != nil {
+		panic(err)
 	}
 	return translations
 }
 
-// phrases has those of the file, and the labels of a link's fields, which come with their Chinese.
+// phrases maps English formats to Chinese ones. It has those of the files, and the labels of a link's fields, which come with their Chinese.
 var phrases = sync.OnceValue(func() map[string]string {
-	translations := parseTranslations(phrasesFile)
+	translations := readTranslations("zh/phrases")
 	for _, field := range link.Fields() {
 		translations[field.Label] = field.ChineseLabel
 	}

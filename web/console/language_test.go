@@ -47,12 +47,12 @@ func TestNoTranslationIsMissingOrLeftOver(t *testing.T) {
 	}
 	for english := range used {
 		if chinese := phrases()[english]; chinese == "" || !slices.Equal(verb.FindAllString(english, -1), verb.FindAllString(chinese, -1)) {
-			t.Errorf("zh/phrases.yaml has %q for %q", chinese, english)
+			t.Errorf("zh/phrases has %q for %q", chinese, english)
 		}
 	}
 	for english := range phrases() {
 		if !used[english] {
-			t.Errorf("nothing uses %q of zh/phrases.yaml", english)
+			t.Errorf("nothing uses %q of zh/phrases", english)
 		}
 	}
 }

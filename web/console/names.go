@@ -2,7 +2,7 @@ package console
 
 import "github.com/deferlink/deferlink/internal/link"
 
-// Each table gives the English for the API's names. Every value needs a translation in zh/phrases.yaml.
+// Each table gives the English for the API's names. Every value needs a translation in zh/phrases.
 var (
 	notices = map[string]string{
 		"app-created": "The app is registered. Here is what is left to do.", "app-deleted": "The app is deleted.",

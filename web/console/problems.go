@@ -2,7 +2,6 @@ package console
 
 import (
 	"cmp"
-	_ "embed"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,10 +10,7 @@ import (
 	"github.com/deferlink/deferlink/internal/problem"
 )
 
-//go:embed zh/problems.yaml
-var problemsFile []byte
-
-var problems = sync.OnceValue(func() map[string]string { return parseTranslations(problemsFile) })
+var problems = sync.OnceValue(func() map[string]string { return readTranslations("zh/problems") })
 
 // Describe returns the detail of a problem in this language, or "" for nil. One whose rule has no
 // translation gets the general words for its code, followed by the English.

@@ -145,7 +145,7 @@ func TestEveryRuleHasItsChineseAndNoneIsLeftOver(t *testing.T) {
 			key = strings.TrimSuffix(each.code+"/"+each.rule, "/")
 		}
 		if chinese := problems()[key]; chinese == "" || !slices.Equal(argumentsOf(each.format), argumentsOf(chinese)) {
-			t.Errorf("%s: zh/problems.yaml has %q under %s, for %q", each.position, chinese, key, each.format)
+			t.Errorf("%s: zh/problems has %q under %s, for %q", each.position, chinese, key, each.format)
 		}
 		if other, seen := formats[key]; seen && other != each.format {
 			t.Errorf("%s: %s is the rule of both %q and %q", each.position, key, other, each.format)
@@ -154,7 +154,7 @@ func TestEveryRuleHasItsChineseAndNoneIsLeftOver(t *testing.T) {
 	}
 	for key := range problems() {
 		if _, used := formats[key]; !used {
-			t.Errorf("nothing uses %s of zh/problems.yaml", key)
+			t.Errorf("nothing uses %s of zh/problems", key)
 		}
 	}
 }
