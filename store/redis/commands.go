@@ -3,11 +3,14 @@ package redis
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
 	goredis "github.com/redis/go-redis/v9"
 
+	"github.com/deferlink/deferlink/internal/capacity"
+	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/store"
 )
 
@@ -38,15 +41,35 @@ func (s *Store) send(ctx context.Context, cmds ...goredis.Cmder) error {
 	if len(cmds) == 0 {
 		return nil
 	}
-	if err := s.shared.Do(ctx, cmds); err != nil {
+	runner := s.shared
+	if heavy.Marked(ctx) {
+		runner = s.heavy
+	}
+	if err := runner.Do(ctx, cmds); err != nil {
 		return store.Failure(err)
 	}
+	return firstFailure(cmds)
+}
+
+func firstFailure[C goredis.Cmder](cmds []C) error {
 	for _, cmd := range cmds {
-		if err := cmd.Err(); err != nil && !errors.Is(err, goredis.Nil) {
-			return store.Failure(err)
+		if err := failureOf(cmd); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// failureOf returns the error of a command that has been sent. A nil reply is none.
+func failureOf(cmd goredis.Cmder) error {
+	switch err := cmd.Err(); {
+	case err == nil, errors.Is(err, goredis.Nil):
+		return nil
+	case isFull(err):
+		return store.Failure(fmt.Errorf("%w: %w", capacity.ErrFull, err))
+	default:
+		return store.Failure(err)
+	}
 }
 
 // pipeline leaves each command holding its own reply or error.
@@ -69,6 +92,10 @@ func roundTrip(ctx context.Context, client goredis.UniversalClient, cmds []gored
 	pipe := client.Pipeline()
 	_ = pipe.BatchProcess(ctx, cmds...)
 	_, err := pipe.Exec(ctx)
+	if cluster, clustered := client.(*goredis.ClusterClient); clustered && slices.ContainsFunc(cmds, missedMaster) {
+		// A dead master sends no redirection, so the client would keep trying it until its next reload, a minute later.
+		cluster.ReloadState(ctx)
+	}
 	if errors.Is(err, goredis.Nil) && err.Error() != goredis.Nil.Error() {
 		// A Sentinel that knows no master also answers with nil. That must not be taken for a missing key.
 		return errNoMaster
@@ -77,6 +104,12 @@ func roundTrip(ctx context.Context, client goredis.UniversalClient, cmds []gored
 		return nil
 	}
 	return err
+}
+
+// missedMaster reports whether a command failed in a way that a failover would explain.
+func missedMaster(cmd goredis.Cmder) bool {
+	_, replied := errors.AsType[goredis.Error](cmd.Err())
+	return cmd.Err() != nil && !replied || goredis.IsClusterDownError(cmd.Err())
 }
 
 func (s *Store) do(ctx context.Context, args ...any) error {

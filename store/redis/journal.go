@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/ticks"
 	"github.com/deferlink/deferlink/store"
 )
@@ -62,8 +63,10 @@ func (s *Store) Settle(ctx context.Context, app string) error {
 	return cmp.Or(failures[:]...)
 }
 
-// applyJournal adds to the counters at least the entries that a journal has now.
+// applyJournal adds to the counters at least the entries that a journal has now. It does so on a full Redis
+// too: no report or export is right without it, and a full Redis takes no new entries.
 func (s *Store) applyJournal(ctx context.Context, j journal) error {
+	ctx = capacity.Essential(ctx)
 	part := nthShard(j.app, j.shard)
 	keys := []string{part.journalKey(), part.runKey()}
 	// The entries that are left after the first run bound the work, so that steady traffic cannot keep a caller here for ever.

@@ -93,7 +93,7 @@ func matchOf(click uuid.UUID, id string) store.Install {
 
 var (
 	anyCall     = regexp.MustCompile(`redis\s*[.\[]`)
-	literalCall = regexp.MustCompile(`^redis\.call\('[A-Z]+', KEYS\[\d+\][,)]`)
+	literalCall = regexp.MustCompile(`^redis\.p?call\('[A-Z]+', KEYS\[\d+\][,)]`)
 )
 
 // breachOfAliyunRules returns the first call in a script that is not literal, or has another in its arguments.
@@ -103,7 +103,7 @@ func breachOfAliyunRules(source string) string {
 		if !literalCall.MatchString(call) {
 			return call
 		}
-		end := len("redis.call(")
+		end := strings.Index(call, "(") + 1
 		for depth := 1; depth > 0; end++ {
 			depth += strings.Count(call[end:end+1], "(") - strings.Count(call[end:end+1], ")")
 		}

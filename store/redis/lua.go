@@ -47,6 +47,9 @@ var (
 	addScript            = loadScript("add")
 	repeatSightingScript = loadScript("repeat_sighting")
 	probeScript          = loadScript("probe")
+	setScript            = loadScript("set")
+	zaddScript           = loadScript("zadd")
+	ignoreLimitScript    = loadScript("ignore_limit")
 	incrementScript      = loadIncrementScript()
 )
 

@@ -12,6 +12,7 @@ import (
 
 	goredis "github.com/redis/go-redis/v9"
 
+	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/store"
 	"github.com/deferlink/deferlink/store/internal/coalesce"
 	"github.com/deferlink/deferlink/store/internal/packed"
@@ -20,6 +21,8 @@ import (
 const (
 	// Two pipelines let one be written while Redis works on the other.
 	pipelines = 2
+	// Redis serves its connections in turn, so with one for heavy work a visitor waits for at most one of its steps.
+	heavyPipelines = 1
 	// chunk is how many keys one step of a long job touches.
 	chunk = 1000
 )
@@ -27,7 +30,9 @@ const (
 // Store is a store.Store on Redis.
 type Store struct {
 	connection
+	// shared sends the commands of visitors' requests, and heavy those of a context from heavy.Mark.
 	shared    *coalesce.Runner[[]goredis.Cmder]
+	heavy     *coalesce.Runner[[]goredis.Cmder]
 	unapplied journalSet
 	untrimmed trimSet
 	links     *packed.Codec
@@ -62,11 +67,13 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	}
 	s := &Store{connection: connected}
 	s.links = packed.New(s.Value)
-	s.shared = coalesce.Start(pipelines, func(groups [][]goredis.Cmder) error {
+	sendAll := func(groups [][]goredis.Cmder) error {
 		s.pipelineWithMark(context.Background(), slices.Concat(groups...))
 		return nil
-	})
-	sweeping, stop := context.WithCancel(context.WithoutCancel(ctx))
+	}
+	s.shared = coalesce.Start(pipelines, sendAll)
+	s.heavy = coalesce.Start(heavyPipelines, sendAll)
+	sweeping, stop := context.WithCancel(heavy.Mark(context.WithoutCancel(ctx)))
 	s.stopSweeping = stop
 	if err = s.checkCommands(ctx); err == nil {
 		err = s.prepareFormat(ctx)
@@ -96,6 +103,7 @@ func (s *Store) Close() error {
 	s.sweeper.Wait()
 	err := s.client.Close()
 	s.shared.Close()
+	s.heavy.Close()
 	return err
 }
 

@@ -2,12 +2,10 @@ package redis
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	goredis "github.com/redis/go-redis/v9"
 
-	"github.com/deferlink/deferlink/store"
 	"github.com/deferlink/deferlink/store/internal/swap"
 )
 
@@ -37,27 +35,38 @@ func (s *Store) eval(ctx context.Context, lua script, keys []string, args ...any
 	return replies[0], nil
 }
 
-// evalAll runs a script several times in one round trip. It sends the source only to a Redis that has not seen it.
+// evalAll runs a script several times in one round trip. It sends the source only to a Redis that has
+// not seen it. If the context is essential, it repeats what a full Redis refused in a form that is taken.
 func (s *Store) evalAll(ctx context.Context, lua script, runs ...run) ([]*goredis.Cmd, error) {
 	replies, step := make([]*goredis.Cmd, len(runs)), make(commands, 0, len(runs))
 	for i, r := range runs {
 		replies[i] = add(&step, call(ctx, "evalsha", lua.hash, r.keys, r.args...))
 	}
 	err := s.send(ctx, step...)
-	if !goredis.HasErrorPrefix(err, "NOSCRIPT") {
-		return replies, err
-	}
-	step = nil
-	for i, r := range runs {
-		switch err := replies[i].Err(); {
-		case goredis.HasErrorPrefix(err, "NOSCRIPT"):
-			replies[i] = add(&step, call(ctx, "eval", lua.source, r.keys, r.args...))
-		case err != nil && !errors.Is(err, goredis.Nil):
-			return nil, store.Failure(err)
+	// repeat sends a source in place of each run that failed for one cause.
+	repeat := func(source string, because func(error) bool) error {
+		step = nil
+		for i, r := range runs {
+			if because(failureOf(replies[i])) {
+				replies[i] = add(&step, call(ctx, "eval", source, r.keys, r.args...))
+			}
 		}
+		if err := s.send(ctx, step...); err != nil {
+			return err
+		}
+		return firstFailure(replies)
 	}
-	return replies, s.send(ctx, step...)
+	if isUnknownScript(err) {
+		err = repeat(lua.source, isUnknownScript)
+	}
+	if mayIgnoreLimit(ctx, err) {
+		// On a cluster, one master may be full while another has yet to see the script.
+		err = repeat(ignoreLimitScript.source+lua.source, func(err error) bool { return mayIgnoreLimit(ctx, err) || isUnknownScript(err) })
+	}
+	return replies, err
 }
+
+func isUnknownScript(err error) bool { return goredis.HasErrorPrefix(err, "NOSCRIPT") }
 
 // decide runs a script that answers 1 or 0.
 func (s *Store) decide(ctx context.Context, lua script, key string, args ...any) (bool, error) {

@@ -11,11 +11,12 @@ import (
 
 // CloseSpace implements store.Apps.
 func (s *Store) CloseSpace(ctx context.Context, app string) error {
-	var step commands
+	marks := make([]run, shards)
 	for n := range shards {
-		step.do(ctx, "set", nthShard(app, n).closedKey(), "", "px", millis(store.ClosedKeep))
+		marks[n] = run{[]string{nthShard(app, n).closedKey()}, []any{"", millis(store.ClosedKeep)}}
 	}
-	return s.send(ctx, step...)
+	_, err := s.evalAll(ctx, setScript, marks...)
+	return err
 }
 
 // reopen takes back the deletion of an app that is being imported.

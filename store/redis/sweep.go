@@ -7,6 +7,7 @@ import (
 
 	goredis "github.com/redis/go-redis/v9"
 
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/ticks"
 )
 
@@ -41,7 +42,7 @@ func (s *Store) sweep(ctx context.Context, busy string) (int, error) {
 		return 0, err
 	}
 	addresses := due.Val()
-	var clean, reschedule commands
+	var clean, unlist commands
 	oldest := make([]*goredis.ZSliceCmd, len(addresses))
 	for i, address := range addresses {
 		clean.do(ctx, "zremrangebyscore", address, 0, now)
@@ -50,12 +51,18 @@ func (s *Store) sweep(ctx context.Context, busy string) (int, error) {
 	if err := s.send(ctx, clean...); err != nil {
 		return 0, err
 	}
+	var reschedule []run
 	for i, address := range addresses {
 		if left := oldest[i].Val(); len(left) > 1 {
-			reschedule.do(ctx, "zadd", busy, max(int64(left[0].Score), now+sweepPause.Microseconds()), address)
+			next := max(int64(left[0].Score), now+sweepPause.Microseconds())
+			reschedule = append(reschedule, run{[]string{busy}, []any{next, address}})
 		} else {
-			reschedule.do(ctx, "zrem", busy, address)
+			unlist.do(ctx, "zrem", busy, address)
 		}
 	}
-	return len(addresses), s.send(ctx, reschedule...)
+	// Sweeping frees memory, so it goes on when Redis is full.
+	if _, err := s.evalAll(capacity.Essential(ctx), zaddScript, reschedule...); err != nil {
+		return 0, err
+	}
+	return len(addresses), s.send(ctx, unlist...)
 }

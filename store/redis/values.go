@@ -21,9 +21,9 @@ func (s *Store) Value(ctx context.Context, name string) ([]byte, error) {
 // SetValue implements store.Values.
 func (s *Store) SetValue(ctx context.Context, name string, value []byte, keep time.Duration) error {
 	if keep > 0 {
-		return s.do(ctx, "set", valueKey(name), value, "px", millis(keep))
+		return s.set(ctx, valueKey(name), value, keep)
 	}
-	_, err := s.writeListed(ctx, name, func() (bool, error) { return true, s.do(ctx, "set", valueKey(name), value) })
+	_, err := s.writeListed(ctx, name, func() (bool, error) { return true, s.set(ctx, valueKey(name), value, forGood) })
 	return err
 }
 
@@ -98,7 +98,11 @@ func (s *Store) writeListed(ctx context.Context, name string, write func() (bool
 }
 
 func (s *Store) listName(ctx context.Context, name string) error {
-	return s.do(ctx, "zadd", namesKey, 0, name)
+	err := s.do(ctx, "zadd", namesKey, 0, name)
+	if mayIgnoreLimit(ctx, err) {
+		_, err = s.eval(ctx, zaddScript, []string{namesKey}, 0, name)
+	}
+	return err
 }
 
 // unlistName removes the name of a deleted value, and puts it back if the value has been written again meanwhile.

@@ -21,8 +21,8 @@ func (s *Store) Excerpt(ctx context.Context, app, id string, eventIDs ...string)
 		args = append(args, eventID)
 	}
 	excerpt := store.Excerpt{Events: make(map[string]json.RawMessage)}
-	err := s.lookUp(ctx, func(w *writer) error {
-		return eachRow(ctx, w, func(row *sql.Rows) error {
+	err := s.lookUp(ctx, func(c *connection) error {
+		return eachRow(ctx, c, func(row *sql.Rows) error {
 			var eventID string
 			var data []byte
 			var expires int64

@@ -15,7 +15,7 @@ import (
 
 // Export implements store.Backup. It reads one snapshot, whatever is written meanwhile.
 func (s *Store) Export(ctx context.Context, yield func(store.Record) error) error {
-	snapshot, err := s.readers.BeginTx(ctx, &sql.TxOptions{ReadOnly: true})
+	snapshot, err := s.readersFor(ctx).BeginTx(ctx, &sql.TxOptions{ReadOnly: true})
 	if err != nil {
 		return store.Failure(err)
 	}

@@ -28,7 +28,7 @@ func (s *Store) App(ctx context.Context, id string) (*link.App, error) {
 
 // Apps implements store.Apps.
 func (s *Store) Apps(ctx context.Context) ([]*link.App, error) {
-	return decodeAll[link.App](ctx, s.readers, "SELECT data FROM apps ORDER BY id")
+	return decodeAll[link.App](ctx, s.readersFor(ctx), "SELECT data FROM apps ORDER BY id")
 }
 
 // eachDecoded visits the rows of a query for one column of JSON.
@@ -138,7 +138,7 @@ func (s *Store) EachShare(ctx context.Context, app string, visit func([]*link.Li
 	const page = "SELECT rowid, code, data FROM links WHERE app = ? AND position = '' AND rowid > ? AND +expires IS NOT NULL ORDER BY rowid LIMIT ?"
 	for last := int64(0); ; {
 		var shares []*link.Link
-		err := eachRow(ctx, s.readers, func(row *sql.Rows) error {
+		err := eachRow(ctx, s.readersFor(ctx), func(row *sql.Rows) error {
 			var code string
 			var data []byte
 			if err := row.Scan(&last, &code, &data); err != nil {
@@ -160,7 +160,7 @@ func (s *Store) EachShare(ctx context.Context, app string, visit func([]*link.Li
 // Link implements store.Links.
 func (s *Store) Link(ctx context.Context, code string) (*link.Link, error) {
 	var data []byte
-	if err := s.linkByCode.QueryRowContext(ctx, code).Scan(&data); err != nil {
+	if err := s.readersFor(ctx).linkByCode.QueryRowContext(ctx, code).Scan(&data); err != nil {
 		return nil, failure(err)
 	}
 	return s.links.Unpack(ctx, code, data)
@@ -168,7 +168,7 @@ func (s *Store) Link(ctx context.Context, code string) (*link.Link, error) {
 
 // Spellings implements store.Links.
 func (s *Store) Spellings(ctx context.Context, lower string) (codes []string, _ error) {
-	err := eachRow(ctx, s.readers, func(row *sql.Rows) error {
+	err := eachRow(ctx, s.readersFor(ctx), func(row *sql.Rows) error {
 		codes = append(codes, "")
 		return row.Scan(&codes[len(codes)-1])
 	}, "SELECT code FROM links WHERE lower(code) = ? AND code <> lower(code)", lower)
@@ -182,7 +182,7 @@ func (s *Store) Links(ctx context.Context, query store.LinkQuery) ([]*link.Link,
 	if query.CustomOnly {
 		selection += " AND custom"
 	}
-	return decodeAll[link.Link](ctx, s.readers, selection+" ORDER BY position DESC LIMIT ?",
+	return decodeAll[link.Link](ctx, s.readersFor(ctx), selection+" ORDER BY position DESC LIMIT ?",
 		query.App, cmp.Or(query.After, afterAll), query.Limit)
 }
 

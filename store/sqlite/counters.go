@@ -98,7 +98,7 @@ func (*Store) Settle(context.Context, string) error { return nil }
 // EachCount implements store.CounterScans.
 func (s *Store) EachCount(ctx context.Context, sets []store.CounterSet, prefix string, visit func(int, string, int64)) error {
 	for i, set := range sets {
-		if err := eachCount(ctx, s.readers, set, prefix, func(name string, amount int64) { visit(i, name, amount) }); err != nil {
+		if err := eachCount(ctx, s.readersFor(ctx), set, prefix, func(name string, amount int64) { visit(i, name, amount) }); err != nil {
 			return failure(err)
 		}
 	}
@@ -110,7 +110,7 @@ func (s *Store) Counts(ctx context.Context, sets []store.CounterSet) ([]map[stri
 	counts := make([]map[string]int64, len(sets))
 	for i, set := range sets {
 		var err error
-		if counts[i], err = readCounts(ctx, s.readers, set); err != nil {
+		if counts[i], err = readCounts(ctx, s.readersFor(ctx), set); err != nil {
 			return nil, failure(err)
 		}
 	}

@@ -55,7 +55,7 @@ func (f feed) read(ctx context.Context, s *Store, query store.FeedQuery) ([]json
 		rest, from = "position < ? ORDER BY position DESC", cmp.Or(from, forever)
 	}
 	var page []json.RawMessage
-	err = eachRow(ctx, s.readers, func(row *sql.Rows) error {
+	err = eachRow(ctx, s.readersFor(ctx), func(row *sql.Rows) error {
 		var data []byte
 		err := row.Scan(&last.position, &data)
 		page = append(page, data)
@@ -79,7 +79,7 @@ func (f feed) parseCursor(ctx context.Context, s *Store, text string) (cursor fe
 	}
 	var reached int64
 	var data []byte
-	err = s.readers.QueryRowContext(ctx, "SELECT ifnull((SELECT seq FROM sqlite_sequence WHERE name = ?), 0), (SELECT data FROM "+f.table+" WHERE position = ?)",
+	err = s.readersFor(ctx).QueryRowContext(ctx, "SELECT ifnull((SELECT seq FROM sqlite_sequence WHERE name = ?), 0), (SELECT data FROM "+f.table+" WHERE position = ?)",
 		f.table, cursor.position).Scan(&reached, &data)
 	cursor.checksum = sum
 	if err == nil && (cursor.position > reached || sum != "" && data != nil && sum != checksum(data)) {
@@ -91,6 +91,6 @@ func (f feed) parseCursor(ctx context.Context, s *Store, text string) (cursor fe
 // FeedEnds implements store.Histories.
 func (s *Store) FeedEnds(ctx context.Context, app string) (installs, events string, err error) {
 	const last = "SELECT ifnull(max(position), 0) "
-	err = s.readers.QueryRowContext(ctx, "SELECT ("+last+installFeed.rows()+"), ("+last+eventFeed.rows()+")", app, app).Scan(&installs, &events)
+	err = s.readersFor(ctx).QueryRowContext(ctx, "SELECT ("+last+installFeed.rows()+"), ("+last+eventFeed.rows()+")", app, app).Scan(&installs, &events)
 	return installs, events, failure(err)
 }

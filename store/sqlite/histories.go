@@ -13,11 +13,11 @@ import (
 // History implements store.Histories. The revision is the position of the install's last event.
 func (s *Store) History(ctx context.Context, app, id string) (store.History, error) {
 	var history store.History
-	err := s.lookUp(ctx, func(w *writer) (err error) {
-		if history.Data, _, err = w.install(app, id); err != nil {
+	err := s.lookUp(ctx, func(c *connection) (err error) {
+		if history.Data, _, err = c.install(app, id); err != nil {
 			return err
 		}
-		return eachRow(ctx, w, func(row *sql.Rows) error {
+		return eachRow(ctx, c, func(row *sql.Rows) error {
 			event := store.Event{App: app, Install: id}
 			err := row.Scan(&history.Revision, &event.ID, &event.Unlisted, (*[]byte)(&event.Data))
 			history.Events = append(history.Events, event)

@@ -101,8 +101,8 @@ func (s *Store) Hold(ctx context.Context, installID string, claim store.Claim) e
 // InstallData implements store.Installs.
 func (s *Store) InstallData(ctx context.Context, app, id string) (json.RawMessage, error) {
 	var data []byte
-	err := s.lookUp(ctx, func(w *writer) (err error) {
-		data, _, err = w.install(app, id)
+	err := s.lookUp(ctx, func(c *connection) (err error) {
+		data, _, err = c.install(app, id)
 		return err
 	})
 	if err != nil {
@@ -111,8 +111,8 @@ func (s *Store) InstallData(ctx context.Context, app, id string) (json.RawMessag
 	return data, nil
 }
 
-func (w *writer) install(app, id string) (data []byte, expires int64, err error) {
-	err = w.row("SELECT data, expires FROM installs WHERE app = ? AND id = ? AND expires > ?", app, id, now()).Scan(&data, &expires)
+func (c *connection) install(app, id string) (data []byte, expires int64, err error) {
+	err = c.row("SELECT data, expires FROM installs WHERE app = ? AND id = ? AND expires > ?", app, id, now()).Scan(&data, &expires)
 	return data, expires, err
 }
 

@@ -64,16 +64,16 @@ func (s *Store) Neighbours(ctx context.Context, at store.Address, since time.Tim
 	const listed = "FROM sightings WHERE address = ? AND expires > ?"
 	var found []store.Neighbour
 	var total int
-	err := s.lookUp(ctx, func(w *writer) error {
+	err := s.lookUp(ctx, func(c *connection) error {
 		// The entries are joined into one value, because each row costs far more in the driver than in SQLite.
 		var entries sql.NullString
-		err := w.row("SELECT CAST(group_concat(entry, '') AS BLOB) FROM (SELECT entry "+listed+" ORDER BY expires DESC, entry DESC LIMIT ?)",
+		err := c.row("SELECT CAST(group_concat(entry, '') AS BLOB) FROM (SELECT entry "+listed+" ORDER BY expires DESC, entry DESC LIMIT ?)",
 			at[:], now(), limit).Scan(&entries)
 		found = store.NewestSince(store.AppendNeighbours(nil, entries.String), since)
 		if err != nil || len(found) < limit {
 			return err
 		}
-		return w.row("SELECT count(*) FROM (SELECT 1 "+listed+" LIMIT ?)", at[:], now(), limit+store.MaxMore).Scan(&total)
+		return c.row("SELECT count(*) FROM (SELECT 1 "+listed+" LIMIT ?)", at[:], now(), limit+store.MaxMore).Scan(&total)
 	})
 	if err != nil {
 		return nil, 0, err
@@ -84,10 +84,10 @@ func (s *Store) Neighbours(ctx context.Context, at store.Address, since time.Tim
 // Details implements store.Sightings.
 func (s *Store) Details(ctx context.Context, ids []uuid.UUID) ([]store.Detail, error) {
 	details := make([]store.Detail, len(ids))
-	err := s.lookUp(ctx, func(w *writer) error {
+	err := s.lookUp(ctx, func(c *connection) error {
 		for i := range ids {
 			var heldAt sql.NullInt64
-			err := w.row(`SELECT s.data, ifnull(h.holder, ''), h.at FROM sightings s LEFT JOIN holds h ON h.click = s.id AND h.expires > ?2
+			err := c.row(`SELECT s.data, ifnull(h.holder, ''), h.at FROM sightings s LEFT JOIN holds h ON h.click = s.id AND h.expires > ?2
 				WHERE s.id = ?1 AND s.also_at = x'' AND s.expires > ?2`, ids[i][:], now()).Scan(&details[i].Data, &details[i].Holder, &heldAt)
 			if err != nil && !errors.Is(err, sql.ErrNoRows) {
 				return err

@@ -1,4 +1,4 @@
-// Package sqlite keeps all state in one embedded SQLite file. The tables are in schema.sql and format2.sql.
+// Package sqlite keeps all state in one embedded SQLite file. The tables are in the .sql files.
 package sqlite
 
 import (
@@ -15,6 +15,7 @@ import (
 
 	_ "modernc.org/sqlite" // Registers the driver.
 
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/store"
 	"github.com/deferlink/deferlink/store/internal/coalesce"
 	"github.com/deferlink/deferlink/store/internal/packed"
@@ -24,8 +25,7 @@ import (
 const FileName = "deferlink.db"
 
 const (
-	forever    = math.MaxInt64
-	maxReaders = 4
+	forever = math.MaxInt64
 	// maxLogPages (64 MB) is when the writer itself empties the write-ahead log. By then checkpointUntilDone has copied most of it.
 	maxLogPages = 16_000
 	// chunk is how many rows one step of a long job touches, so that requests get a turn between steps.
@@ -34,19 +34,14 @@ const (
 	afterAnyText = "\xff"
 )
 
-// Store is a store.Store on SQLite.
-//
-// One connection does all writing, in transactions that concurrent calls share.
-// It also does the reads of a first launch, since its cache is the warm one.
+// Store is a store.Store on SQLite. One connection does all writing, in transactions that concurrent calls share.
 type Store struct {
-	writerDB *sql.DB
-	writer   *writer
-	commits  *coalesce.Runner[*job]
-	lookups  *coalesce.Runner[*job]
-	readers  *sql.DB
-	// linkByCode is prepared, since every cached link is read again every few seconds.
-	linkByCode *sql.Stmt
-	links      *packed.Codec
+	path                  string
+	writer                *writer
+	commits               *coalesce.Runner[*job[*writer]]
+	readers, heavyReaders *readers
+	reserve               *reserve
+	links                 *packed.Codec
 
 	stopSweeping context.CancelFunc
 	sweeper      sync.WaitGroup
@@ -68,30 +63,37 @@ func open(ctx context.Context, dir string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{
-		// NORMAL survives the death of the process; a power cut can lose the last commits but not damage the file.
-		writerDB: pool(path, 1, "busy_timeout(5000)", "journal_mode(WAL)", "synchronous(NORMAL)",
-			"secure_delete(ON)", "foreign_keys(ON)", "cache_size(-8192)", "temp_store(MEMORY)",
-			fmt.Sprintf("wal_autocheckpoint(%d)", maxLogPages)),
-		readers: pool(path, maxReaders, "busy_timeout(100)", "synchronous(NORMAL)"),
+	// NORMAL survives the death of the process; a power cut can lose the last commits but not damage the file.
+	writing, err := connect(ctx, path, "busy_timeout(5000)", "journal_mode(WAL)", "synchronous(NORMAL)",
+		"secure_delete(ON)", "foreign_keys(ON)", "cache_size(-8192)", "temp_store(MEMORY)",
+		fmt.Sprintf("wal_autocheckpoint(%d)", maxLogPages))
+	if err != nil {
+		return nil, err
 	}
+	s := &Store{path: path, writer: &writer{connection: writing, additions: store.Sums{}}, reserve: &reserve{path: path + reserveSuffix}}
 	s.links = packed.New(s.Value)
-	if s.writer, err = newWriter(ctx, s.writerDB); err != nil {
-		return nil, errors.Join(err, s.writerDB.Close(), s.readers.Close())
-	}
-	s.commits = coalesce.Start(1, func(jobs []*job) error { return s.writer.transact("BEGIN IMMEDIATE", jobs) })
-	s.lookups = coalesce.Start(1, func(jobs []*job) error { return s.writer.transact("BEGIN", jobs) })
+	s.commits = coalesce.Start(1, s.writer.commit)
 	sweeping, stop := context.WithCancel(context.WithoutCancel(ctx))
 	s.stopSweeping = stop
-	if err = s.write(ctx, prepareFormat); err == nil {
-		s.linkByCode, err = s.readers.PrepareContext(ctx, "SELECT data FROM links WHERE code = ?")
-	}
-	if err != nil {
+	if err := s.prepare(ctx); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	s.sweeper.Go(func() { s.sweepUntilDone(sweeping) })
 	s.sweeper.Go(func() { s.checkpointUntilDone(sweeping) })
+	s.sweeper.Go(func() { s.reserve.keepUntilDone(sweeping) })
 	return s, nil
+}
+
+func (s *Store) prepare(ctx context.Context) (err error) {
+	if err := s.write(ctx, prepareFormat); err != nil {
+		return err
+	}
+	s.readers, err = openReaders(ctx, s.path, s.writer)
+	if err != nil {
+		return err
+	}
+	s.heavyReaders, err = openReaders(ctx, s.path, nil)
+	return err
 }
 
 // createPrivately makes the file readable by its owner only: it holds the signing keys.
@@ -121,9 +123,9 @@ func pool(path string, size int, pragmas ...string) *sql.DB {
 	return db
 }
 
-// Ping checks that a transaction can begin.
+// Ping checks that a transaction can begin. A full store passes, since it still serves links.
 func (s *Store) Ping(ctx context.Context) error {
-	return s.write(ctx, func(*writer) error { return nil })
+	return s.write(capacity.Essential(ctx), func(*writer) error { return nil })
 }
 
 // Close finishes the running transaction and closes the file.
@@ -131,8 +133,13 @@ func (s *Store) Close() error {
 	s.stopSweeping()
 	s.sweeper.Wait()
 	s.commits.Close()
-	s.lookups.Close()
-	return errors.Join(s.readers.Close(), s.writer.close(), s.writerDB.Close())
+	var err error
+	for _, opened := range []*readers{s.readers, s.heavyReaders} {
+		if opened != nil {
+			err = errors.Join(err, opened.close())
+		}
+	}
+	return errors.Join(err, s.writer.close())
 }
 
 // querier reads from the pool, or from one transaction of it.
@@ -157,7 +164,7 @@ func eachRow(ctx context.Context, from querier, scan func(*sql.Rows) error, quer
 
 // fetch reads one column of one row.
 func (s *Store) fetch(ctx context.Context, query string, args ...any) (data []byte, err error) {
-	err = s.readers.QueryRowContext(ctx, query, args...).Scan(&data)
+	err = s.readersFor(ctx).QueryRowContext(ctx, query, args...).Scan(&data)
 	return data, failure(err)
 }
 

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/ticks"
 )
 
@@ -17,8 +18,9 @@ var expiringTables = map[string]string{
 	"named_values": "rowid", "counter_sets": "rowid", "writers": "rowid", "links": "rowid",
 }
 
-// sweepUntilDone deletes expired rows.
+// sweepUntilDone deletes expired rows, also when the disk is full.
 func (s *Store) sweepUntilDone(ctx context.Context) {
+	ctx = capacity.Essential(ctx)
 	var failing bool
 	for range ticks.Every(ctx, sweepInterval) {
 		err := s.sweep(ctx)

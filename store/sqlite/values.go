@@ -54,7 +54,7 @@ func (s *Store) EditValue(ctx context.Context, name string, keep time.Duration, 
 // ValuesUnder implements store.Values.
 func (s *Store) ValuesUnder(ctx context.Context, prefix string) (map[string][]byte, error) {
 	values := make(map[string][]byte)
-	err := eachValue(ctx, s.readers, prefix, func(name string, value []byte) error { values[name] = value; return nil })
+	err := eachValue(ctx, s.readersFor(ctx), prefix, func(name string, value []byte) error { values[name] = value; return nil })
 	return values, failure(err)
 }
 
