@@ -80,10 +80,17 @@ func (c *Catalog) HolderOf(ctx context.Context, code string) (holder *link.Link,
 	if holder, err = c.store.Link(ctx, code); err != nil {
 		return nil, false, orNotFound(err, nil)
 	}
-	if err = c.requireOwners(ctx, holder); problem.Is(err, problem.NotFound) {
-		return holder, false, nil
+	live, err = c.hasOwners(ctx, holder)
+	return holder, live, err
+}
+
+// hasOwners is requireOwners for a caller to whom a deleted owner is no error.
+func (c *Catalog) hasOwners(ctx context.Context, l *link.Link) (bool, error) {
+	err := c.requireOwners(ctx, l)
+	if problem.Is(err, problem.NotFound) {
+		return false, nil
 	}
-	return holder, err == nil, err
+	return err == nil, err
 }
 
 // ClashesInCase reports whether a link's code differs only in letter case from one that is in use. Imported codes
@@ -97,7 +104,7 @@ func (c *Catalog) ClashesInCase(ctx context.Context, l *link.Link) (bool, error)
 		if l.Imported && other.Imported {
 			continue
 		}
-		if _, live, err := c.HolderOf(ctx, other.Code); err != nil || live {
+		if live, err := c.hasOwners(ctx, other); err != nil || live {
 			return live, err
 		}
 	}
@@ -113,12 +120,22 @@ func (c *Catalog) spaceIsLive(ctx context.Context, id, space string) (bool, erro
 // batch or template as leftover. Another link may have taken the code since.
 func (c *Catalog) deleteLeftover(ctx context.Context, code string, leftover *link.Link) error {
 	return orNotFound(c.store.EditLink(ctx, code, func(l *link.Link) (*link.Link, error) {
-		sameTemplate := l.CountedCode() == leftover.CountedCode() && l.CreatedAt.Equal(leftover.CreatedAt)
-		if l.Space() != leftover.Space() || l.Batch != leftover.Batch || leftover.Share != nil && !sameTemplate {
+		if !sameOwners(l, leftover) {
 			return nil, store.ErrNotFound
 		}
 		return nil, nil
 	}), nil)
+}
+
+// sameOwners reports whether a link has the app and the batch of a leftover, and also its template if that is a share.
+func sameOwners(l, leftover *link.Link) bool {
+	if l.Space() != leftover.Space() || l.Batch != leftover.Batch {
+		return false
+	}
+	if leftover.Share == nil {
+		return true
+	}
+	return l.CountedCode() == leftover.CountedCode() && l.CreatedAt.Equal(leftover.CreatedAt)
 }
 
 // CodeTaken is the problem of a custom code that cannot be had.
