@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"image"
+	"image/color"
 	"image/draw"
 	_ "image/gif" // An upload may be a GIF, of which the first frame counts.
 	"image/jpeg"
@@ -47,7 +48,7 @@ func Of(content []byte) (*Icon, error) {
 	return &Icon{content, contentType, fmt.Sprintf("%.8x.%s", sha256.Sum256(content), extension)}, nil
 }
 
-// FromUpload takes the middle square of a picture, and shrinks it if it is large.
+// FromUpload takes the middle square of a picture, shrinks it if it is large, and turns it upright.
 func FromUpload(upload []byte) (*Icon, error) {
 	size, format, err := image.DecodeConfig(bytes.NewReader(upload))
 	if err != nil {
@@ -66,7 +67,7 @@ func FromUpload(upload []byte) (*Icon, error) {
 	if format == webpFormat {
 		widenVideoRange(picture)
 	}
-	small := shrink(middleSquare(picture))
+	small := turnOf(upload, format).apply(shrink(picture, middleSquare(picture.Bounds())))
 	var encoded bytes.Buffer
 	err = (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(&encoded, small)
 	if err == nil && encoded.Len() > leanBytes && small.Opaque() {
@@ -79,30 +80,42 @@ func FromUpload(upload []byte) (*Icon, error) {
 	return Of(encoded.Bytes())
 }
 
-func middleSquare(picture image.Image) *image.RGBA {
-	bounds := picture.Bounds()
+func middleSquare(bounds image.Rectangle) image.Rectangle {
 	length := min(bounds.Dx(), bounds.Dy())
-	square := image.NewRGBA(image.Rect(0, 0, length, length))
-	draw.Draw(square, square.Rect, picture, bounds.Min.Add(bounds.Size().Sub(square.Rect.Max).Div(2)), draw.Src)
-	return square
+	square := image.Rect(0, 0, length, length)
+	return square.Add(bounds.Min).Add(bounds.Size().Sub(square.Max).Div(2))
 }
 
-// shrink averages the pixels under each new one. They are premultiplied, so clear ones tint no edge.
-func shrink(square *image.RGBA) *image.RGBA {
-	length := square.Rect.Dx()
-	if length <= side {
-		return square
-	}
-	small := image.NewRGBA(image.Rect(0, 0, side, side))
-	for i := range small.Pix {
-		x, y, channel := i/4%side, i/4/side, i%4
-		var sum, count int
-		for row := y * length / side; row < (y+1)*length/side; row++ {
-			for column := x * length / side; column < (x+1)*length/side; column++ {
-				sum, count = sum+int(square.Pix[square.PixOffset(column, row)+channel]), count+1
-			}
+// shrink copies a square of a picture at no more than the icon's side. It converts one band of rows at a time,
+// since a second copy of the whole would take another 16 MB.
+func shrink(picture image.Image, square image.Rectangle) *image.RGBA {
+	length := square.Dx()
+	smallLength := min(length, side)
+	small := image.NewRGBA(image.Rect(0, 0, smallLength, smallLength))
+	band := image.NewRGBA(image.Rect(0, 0, length, length/smallLength+1))
+	for y := range smallLength {
+		top, bottom := y*length/smallLength, (y+1)*length/smallLength
+		draw.Draw(band, image.Rect(0, 0, length, bottom-top), picture, square.Min.Add(image.Pt(0, top)), draw.Src)
+		for x := range smallLength {
+			left, right := x*length/smallLength, (x+1)*length/smallLength
+			small.SetRGBA(x, y, average(band, image.Rect(left, 0, right, bottom-top)))
 		}
-		small.Pix[i] = byte(sum / count)
 	}
 	return small
+}
+
+// average is the mean colour of an area. Its pixels are premultiplied, so clear ones tint no edge.
+func average(picture *image.RGBA, area image.Rectangle) color.RGBA {
+	var red, green, blue, alpha int
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		for x := area.Min.X; x < area.Max.X; x++ {
+			pixel := picture.RGBAAt(x, y)
+			red += int(pixel.R)
+			green += int(pixel.G)
+			blue += int(pixel.B)
+			alpha += int(pixel.A)
+		}
+	}
+	count := area.Dx() * area.Dy()
+	return color.RGBA{R: byte(red / count), G: byte(green / count), B: byte(blue / count), A: byte(alpha / count)}
 }
