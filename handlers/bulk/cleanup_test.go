@@ -2,6 +2,7 @@ package bulk_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/server"
 	"github.com/deferlink/deferlink/internal/testenv"
 	"github.com/deferlink/deferlink/internal/testenv/testserver"
 	"github.com/deferlink/deferlink/store"
@@ -65,6 +67,76 @@ func TestAFailedStepLeavesNothingOfADeletedApp(t *testing.T) {
 			})
 		})
 	}
+}
+
+// deleteEachKind deletes a template, a batch and an app, each once prepare has run, and waits until nothing is left of it.
+func deleteEachKind(t *testing.T, api *testserver.Client, data store.Store, prepare func()) {
+	template := api.AddLink("shop", object{"sharing": object{"enabled": true}})
+	share := api.Post("/v1/shares", object{"app": "shop", "link": template}).Text("code")
+	first, firstCodes := upload(api, "", recipients(3))
+	_, secondCodes := upload(api, "", recipients(3))
+	prepare()
+	for _, deletion := range []struct {
+		path  string
+		codes []string
+	}{
+		{shopLinks + "/" + template, []string{template, share}},
+		{batches + "/" + first, firstCodes},
+		{"/v1/apps/shop", secondCodes},
+	} {
+		testenv.Eventually(t, deletion.path+" is deleted", func() bool {
+			return api.Do(http.MethodDelete, deletion.path, nil).Status != http.StatusServiceUnavailable
+		})
+		testenv.Eventually(t, "the clean-up after "+deletion.path+" ends", func() bool {
+			values, err := data.ValuesUnder(t.Context(), "")
+			return err == nil && !strings.Contains(fmt.Sprint(values), "deletions/")
+		})
+		for _, code := range deletion.codes {
+			if _, err := data.Link(t.Context(), code); code == "" || !errors.Is(err, store.ErrNotFound) {
+				t.Errorf("after %s, reading %q gave %v", deletion.path, code, err)
+			}
+		}
+	}
+	wantNothingLeft(t, data, nil)
+}
+
+func TestCleanUpsFinishThoughEachOfTheirCommandsFailsOnce(t *testing.T) {
+	t.Parallel()
+	redis := testenv.StartRedis(t)
+	var armed atomic.Bool
+	var refused sync.Map
+	address := testenv.StartRedisScreen(t, redis, func(command []string) string {
+		// These words name a command and its key. What follows them may differ at each try.
+		words := min(len(command), 4)
+		if command[0] == "set" {
+			words = 2
+		}
+		if !armed.Load() || command[0] == "hello" || command[0] == "client" {
+			return ""
+		}
+		if _, before := refused.LoadOrStore(fmt.Sprint(command[:words]), true); before {
+			return ""
+		}
+		return "ERR the test refuses this once"
+	})
+	s := testserver.Start(t, testserver.Redis(t, "redis://"+address), func(c *server.Config) { c.JobsInterval = 10 * time.Millisecond })
+	s.PutApp("shop")
+	deleteEachKind(t, s.Admin(), testserver.Redis(t, redis.URL()), func() { armed.Store(true) })
+	for _, kind := range []string{"template", "batch", "app"} {
+		if !strings.Contains(s.Log.String(), "cannot clean up after a deleted "+kind+" now") {
+			t.Errorf("the log has no failure for the %s", kind)
+		}
+	}
+}
+
+func TestDeletionsFinishOnAFullRedis(t *testing.T) {
+	t.Parallel()
+	redis := testenv.StartRedis(t)
+	data := testserver.Redis(t, redis.URL())
+	api := startShop(t, data)
+	deleteEachKind(t, api, data, func() {
+		testenv.Must(t, redis.Do("config", "set", "maxmemory", 1).Err())
+	})
 }
 
 // idleTraffic returns the bytes that Redis sends for each look that a server takes for jobs, which paces the count without a clock.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/capacity"
+	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/state"
@@ -30,6 +32,7 @@ func (c *Catalog) DeleteBatch(ctx context.Context, app *link.App, id string) err
 
 // ClearExpiredBatches deletes the batches whose links have all expired, and returns how many those were.
 func (c *Catalog) ClearExpiredBatches(ctx context.Context, app *link.App) (cleared int, _ error) {
+	ctx = heavy.Mark(ctx)
 	expired := func(b *link.Batch) bool { return b.Expired(c.now()) }
 	batches, err := c.Batches(ctx, app)
 	if err != nil {
@@ -52,7 +55,7 @@ func (c *Catalog) ClearExpiredBatches(ctx context.Context, app *link.App) (clear
 }
 
 func (c *Catalog) deleteBatchIf(ctx context.Context, app *link.App, id string, condition func(*link.Batch) bool) error {
-	ctx = context.WithoutCancel(ctx)
+	ctx = capacity.Essential(context.WithoutCancel(ctx))
 	if _, err := c.LoadBatch(ctx, app, id); err != nil {
 		return err
 	}
@@ -73,7 +76,7 @@ func (c *Catalog) deleteBatchIf(ctx context.Context, app *link.App, id string, c
 
 func (c *Catalog) batchDeletionJobs() state.Queue {
 	return state.Jobs[batchDeletion]{
-		Name: "clean up after a deleted batch", Store: c.store,
+		Name: "clean up after a deleted batch", Store: c.store, FreesRoom: true,
 		Intents: batchDeletions, Locks: state.BatchDeletionLock, Steps: c.cleanUpBatch,
 	}
 }

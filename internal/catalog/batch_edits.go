@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/store"
 )
@@ -37,7 +38,7 @@ func (c *Catalog) EditBatch(ctx context.Context, app *link.App, id string, edit 
 			return nil
 		}
 		// Each row has its own parameters besides the batch's, so the limits on parameters must be checked for every link.
-		return c.EachBatchPart(ctx, b, func(_ int, _ []store.BatchRow, links []*link.Link) error {
+		return c.EachBatchPart(heavy.Mark(ctx), b, func(_ int, _ []store.BatchRow, links []*link.Link) error {
 			for _, l := range links {
 				if l == nil {
 					continue

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/state"
 )
@@ -27,7 +28,7 @@ type appDeletion struct {
 
 // DeleteApp deletes an app at once. Nothing can reach its links, installs and results then, and RunJobs removes them.
 func (c *Catalog) DeleteApp(ctx context.Context, app *link.App) error {
-	ctx = context.WithoutCancel(ctx)
+	ctx = capacity.Essential(context.WithoutCancel(ctx))
 	deletion := appDeletion{Deletion: Deletion{App: app.ID, DeletedAt: c.Now()}, Space: app.Space()}
 	if _, err := appDeletions.At(deletion.Space).Add(ctx, c.store, deletion); err != nil {
 		return err
@@ -75,7 +76,7 @@ func (c *Catalog) Deletions(ctx context.Context) ([]Deletion, error) {
 
 func (c *Catalog) appDeletionJobs() state.Queue {
 	return state.Jobs[appDeletion]{
-		Name: "clean up after a deleted app", Store: c.store,
+		Name: "clean up after a deleted app", Store: c.store, FreesRoom: true,
 		Intents: appDeletions, Locks: state.AppDeletionLock, Steps: c.cleanUpApp,
 	}
 }

@@ -32,7 +32,7 @@ func (c *Catalog) planShareDeletion(ctx context.Context, l *link.Link) error {
 
 func (c *Catalog) shareDeletionJobs() state.Queue {
 	return state.Jobs[shareDeletion]{
-		Name: "clean up after a deleted template", Store: c.store,
+		Name: "clean up after a deleted template", Store: c.store, FreesRoom: true,
 		Intents: shareDeletions, Locks: state.ShareDeletionLock, Steps: c.cleanUpShares,
 	}
 }

@@ -10,6 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/capacity"
+	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/testenv"
 	"github.com/deferlink/deferlink/store"
 )
@@ -52,6 +54,24 @@ func TestAJobThatFailsRunsAgainAndHoldsUpNoOther(t *testing.T) {
 		jobs.runPending(t.Context(), silent)
 		if pending := pendingChores(t, data); len(pending) != 0 {
 			t.Errorf("%v are still pending", pending)
+		}
+	})
+}
+
+func TestStepsAreHeavyAndOnlyThoseThatFreeRoomAreEssential(t *testing.T) {
+	t.Parallel()
+	eachStore(t, func(t *testing.T, data store.Store) {
+		for _, freesRoom := range []bool{false, true} {
+			var marked, essential bool
+			jobs := choreJobs(t, data, func(ctx context.Context, _ *Job[note]) error {
+				marked, essential = heavy.Marked(ctx), capacity.IsEssential(ctx)
+				return nil
+			}, "one")
+			jobs.FreesRoom = freesRoom
+			jobs.runPending(t.Context(), silent)
+			if !marked || essential != freesRoom {
+				t.Errorf("with FreesRoom %t, the steps are heavy: %t, and essential: %t", freesRoom, marked, essential)
+			}
 		}
 	})
 }
