@@ -6,9 +6,9 @@ import (
 	"net/http"
 
 	"github.com/gin-gonic/gin"
-	"golang.org/x/sync/semaphore"
 
 	"github.com/deferlink/deferlink/handlers"
+	"github.com/deferlink/deferlink/handlers/internal/upload"
 	"github.com/deferlink/deferlink/internal/batch"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
@@ -16,17 +16,25 @@ import (
 	"github.com/deferlink/deferlink/internal/results"
 )
 
+var uploadLimits = upload.Limits{
+	MaxBytes: batch.MaxBytes,
+	TooLarge: problem.New(problem.TooLarge, "the file is larger than the limit of %d MB; split it into several batches", batch.MaxBytes>>20).Named("file"),
+	AtOnce:   8,
+	// Another app's file waits behind at most this many large ones.
+	AtOncePerApp: 2,
+}
+
 // Batches takes requests for many links. A server has one, which bounds the memory of all of them.
 type Batches struct {
 	catalog *catalog.Catalog
 	results *results.Results
 	hosts   link.Hosts
-	memory  *semaphore.Weighted
+	uploads *upload.Queue
 }
 
 // Mount adds the batch routes, but for those of MountFiles.
 func Mount(r *handlers.Routes, links *catalog.Catalog, hosts link.Hosts) *Batches {
-	b := &Batches{catalog: links, hosts: hosts, memory: semaphore.NewWeighted(batch.MaxBytes)}
+	b := &Batches{catalog: links, hosts: hosts, uploads: upload.NewQueue(uploadLimits)}
 	r.App.POST("/batches", b.create)
 	r.App.GET("/batches", b.list)
 	r.App.POST("/batches/clear-expired", b.clearExpired)

@@ -59,7 +59,6 @@ func (b *Batches) Download(c *gin.Context, app *link.App, id, name string) error
 		}
 		figures = slices.Concat(names.Metrics(), names.ReengagedMetrics())
 	}
-	_ = http.NewResponseController(c.Writer).SetWriteDeadline(time.Now().Add(batchTime))
 	file := sheet.Download(c.Writer, app.ID+"_"+id+"_"+name[:len(name)-len(".csv")], style)
 	labels := []string{"short_url", "ref"}
 	header := slices.Concat(labels, fileColumns[name], []string{"status"}, results.Headings(figures))
@@ -91,10 +90,27 @@ func (b *Batches) Download(c *gin.Context, app *link.App, id, name string) error
 		}
 		return nil
 	})
-	if err != nil || file.Close() != nil {
-		panic(http.ErrAbortHandler) // Half an answer must not look like a whole one.
+	if err != nil {
+		file.Discard()
+		return failDownload(c, err)
+	}
+	if err := file.Close(); err != nil {
+		return failDownload(c, err)
 	}
 	return nil
+}
+
+// failDownload returns the error of a file for the caller to answer with, if nothing has been sent yet.
+// Otherwise it breaks the connection, so that half a file cannot pass for a whole one.
+func failDownload(c *gin.Context, err error) error {
+	if c.Writer.Written() {
+		_ = c.Error(err)
+		panic(http.ErrAbortHandler)
+	}
+	for _, name := range []string{"Content-Disposition", "Content-Length", "Content-Type"} {
+		c.Writer.Header().Del(name)
+	}
+	return err
 }
 
 func resultCells(app *link.App, r results.RowResult) []string {

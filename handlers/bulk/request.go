@@ -12,6 +12,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
+	"github.com/deferlink/deferlink/handlers/internal/upload"
 	"github.com/deferlink/deferlink/internal/batch"
 	"github.com/deferlink/deferlink/internal/batch/sheet"
 	"github.com/deferlink/deferlink/internal/link"
@@ -30,6 +31,7 @@ type Request struct {
 	Table *batch.Table
 	Close func()
 
+	upload *upload.Upload
 	job    batch.Job
 	hosts  link.Hosts
 	format string
@@ -38,15 +40,16 @@ type Request struct {
 
 // Check reads a request for links, and checks every row.
 func (b *Batches) Check(c *gin.Context, app *link.App) (*Request, error) {
-	data, release, err := b.receive(c)
+	received, err := b.uploads.Receive(c, app.ID)
 	if err != nil {
 		return nil, err
 	}
-	r := &Request{Close: release, hosts: b.hosts.Of(app), job: batch.Job{App: app, File: sha256.Sum256(data)}}
+	data := received.Data
+	r := &Request{Close: received.Close, upload: received, hosts: b.hosts.Of(app), job: batch.Job{App: app, File: sha256.Sum256(data)}}
 	checked := false
 	defer func() {
 		if !checked {
-			release()
+			r.Close()
 		}
 	}()
 	options, err := r.readOptions(c)
@@ -169,6 +172,7 @@ func (r *Request) warnings() []batch.Warning {
 }
 
 // Create makes the links of a request that has no bad row, and answers with them. If it returns an error it has not answered.
+// Afterwards the request can only be closed.
 func (r *Request) Create(c *gin.Context) error {
 	codes, err := r.job.Create(c.Request.Context(), r.Verdict)
 	if err != nil {
@@ -185,15 +189,21 @@ func (r *Request) Create(c *gin.Context) error {
 		c.Writer.Header().Add(handlers.WarningHeader, fmt.Sprintf("%s; line=%d; count=%d", warning.Code, warning.Line, warning.Count))
 	}
 	c.Header("Cache-Control", "no-store")
-	c.Status(http.StatusCreated)
-	if style, isTable := tableFormats[r.format]; isTable {
-		err = r.Table.Write(sheet.Download(c.Writer, "links", style), r.hosts, codes)
-	} else {
-		c.Header("Content-Type", "application/json")
-		err = r.writeLinks(c.Writer, codes)
+	write := func(w http.ResponseWriter) error {
+		if style, isTable := tableFormats[r.format]; isTable {
+			return r.Table.Write(sheet.Download(w, "links", style), r.hosts, codes)
+		}
+		w.Header().Set("Content-Type", "application/json")
+		return r.writeLinks(w, codes)
 	}
+	err = r.upload.Answer(http.StatusCreated, write, r.dropRows)
 	if err != nil {
-		panic(http.ErrAbortHandler) // Half an answer must not look like a whole one.
+		return failDownload(c, err)
 	}
 	return nil
+}
+
+// dropRows lets the collector have the file while a slow client reads the answer.
+func (r *Request) dropRows() {
+	r.Verdict, r.Table, r.job = batch.Verdict{}, nil, batch.Job{}
 }

@@ -91,6 +91,10 @@ func (j Job) check(ctx context.Context) (verdict Verdict, err error) {
 		if err != nil {
 			return verdict, err
 		}
+		// Rows without codes need no call of the store, which would notice that the client has gone.
+		if err := ctx.Err(); err != nil {
+			return verdict, store.Failure(err)
+		}
 		refusals, err := j.Batch.Check(ctx, verdict.Rows, linksOf(rows))
 		if err != nil {
 			return verdict, err

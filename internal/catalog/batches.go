@@ -123,6 +123,9 @@ func (c *Catalog) BatchLinks(ctx context.Context, b *link.Batch, first int, rows
 // EachBatchPart visits, in upload order, the rows of a batch that have been given links, with BatchLinks of them.
 func (c *Catalog) EachBatchPart(ctx context.Context, b *link.Batch, visit func(first int, rows []store.BatchRow, links []*link.Link) error) error {
 	for first := 0; first < b.Created; first += store.RowsPerPart {
+		if err := ctx.Err(); err != nil {
+			return store.Failure(err)
+		}
 		rows, err := c.BatchRows(ctx, b, first/store.RowsPerPart)
 		if err != nil {
 			return err

@@ -12,6 +12,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/deferlink/deferlink/internal/problem"
+	"github.com/deferlink/deferlink/internal/tempdir"
 )
 
 // Limits on what a workbook unpacks to.
@@ -61,7 +62,9 @@ func openWorkbook(data []byte, sheet string) (file *File, err error) {
 	if err != nil {
 		return nil, err
 	}
-	w.File, err = excelize.OpenReader(needed, excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: spillBytes, CultureInfo: excelize.CultureNameZhCN})
+	w.File, err = excelize.OpenReader(needed, excelize.Options{
+		UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: spillBytes, CultureInfo: excelize.CultureNameZhCN, TmpDir: tempdir.Path(),
+	})
 	if w.File != nil {
 		defer w.Close()
 	}

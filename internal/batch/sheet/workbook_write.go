@@ -6,6 +6,8 @@ import (
 	"strconv"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/deferlink/deferlink/internal/tempdir"
 )
 
 const (
@@ -29,7 +31,7 @@ type workbookWriter struct {
 }
 
 func newWorkbookWriter(to io.Writer) *workbookWriter {
-	w := &workbookWriter{numericColumns: numericColumns{}, to: to, file: excelize.NewFile()}
+	w := &workbookWriter{numericColumns: numericColumns{}, to: to, file: excelize.NewFile(excelize.Options{TmpDir: tempdir.Path()})}
 	w.err = w.startSheet()
 	return w
 }
@@ -86,3 +88,6 @@ func (w *workbookWriter) Close() error {
 	closeErr := w.file.Close() // It removes the temporary files, so it runs after a failure too.
 	return cmp.Or(w.err, closeErr)
 }
+
+// Discard removes the temporary file of a large sheet.
+func (w *workbookWriter) Discard() { _ = w.file.Close() }

@@ -41,6 +41,8 @@ type Writer interface {
 	SetNumeric(from, to int)
 	// Close writes what is buffered, and reports the first failure.
 	Close() error
+	// Discard takes the place of Close for a file that cannot be finished. It writes nothing more.
+	Discard()
 }
 
 // numericColumns implements Writer.SetNumeric.
@@ -100,6 +102,8 @@ func (w *csvWriter) Close() error {
 	w.csv.Flush()
 	return w.csv.Error()
 }
+
+func (w *csvWriter) Discard() {}
 
 func (w *csvWriter) guard(cell string) string {
 	switch {

@@ -5,7 +5,7 @@ too_large/too_many_rows: 超过 %d 行，请分批上传
 too_large/file: 文件超过 %d MB，请分批上传
 too_large/workbook_text: 工作簿中的文本超过 %d MB，请拆分后上传
 malformed_body/unreadable_workbook: 无法读取此工作簿，请另存为不带密码的 .xlsx 或 CSV 文件
-rate_limited/busy: 服务器正在处理其他批量任务，请稍后重试
+rate_limited/busy: 服务器正在处理其他上传，请稍后重试
 malformed_body/unknown_encoding: 第 %d 行不是 UTF-8，且无法确定其编码。请另存为“CSV UTF-8”，或手动选择文件编码
 malformed_body/mixed_encodings: 文件是 UTF-8 编码，但第 %d 行混入了其他编码的字符，请重新输入该行
 malformed_body/long_line: 第 %d 行超过 %d 字节的上限
