@@ -2,13 +2,17 @@ package e2e
 
 import (
 	"bufio"
+	"bytes"
 	"crypto/tls"
 	"crypto/x509"
+	"encoding/base64"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"sync"
 	"syscall"
@@ -214,7 +218,7 @@ func TestHTTPSSaysWhyAnOrderFailed(t *testing.T) {
 	s := serveHTTPS(t, pebble, ports)
 	s.PutApp("shop", object{"hosts": []string{shopName}})
 	s.awaitLog("next_attempt")
-	if output := s.Output(); !strings.Contains(output, "host="+shopName+" error=") || !strings.Contains(output, "resolve") {
+	if output := s.Output(); !strings.Contains(output, "host="+shopName+" error=") || !strings.Contains(output, "resolve") || !strings.Contains(output, "DNS leads here") {
 		t.Errorf("the log lacks the host or the cause:\n%s", output)
 	}
 	for range 50 {
@@ -229,6 +233,46 @@ func TestHTTPSSaysWhyAnOrderFailed(t *testing.T) {
 		forShop++
 	}
 	wantOrders(t, pebble, 1+forShop)
+}
+
+func TestHTTPSWithExternalAccountBinding(t *testing.T) {
+	t.Parallel()
+	key := bytes.Repeat([]byte{0xfb, 0xff}, 16) // The two alphabets of base64 spell it differently.
+	right, wrong := base64.StdEncoding.EncodeToString(key), base64.RawURLEncoding.EncodeToString(make([]byte, 32))
+	const refused = "refused the account: check --acme-eab-key-id"
+	for name, c := range map[string]struct{ keyID, key, says string }{
+		"right":      {"ops", right, "got a certificate"},
+		"missing":    {"", "", "needs external account binding: give --acme-eab-key-id"},
+		"wrong key":  {"ops", wrong, refused},
+		"unknown id": {"sales", right, refused},
+	} {
+		t.Run(name, func(t *testing.T) {
+			ports := freePorts(t)
+			ports.Bindings = map[string]string{"ops": base64.RawURLEncoding.EncodeToString(key)}
+			var args []string
+			if c.key != "" {
+				file := filepath.Join(t.TempDir(), "key")
+				testenv.Must(t, os.WriteFile(file, []byte(c.key), 0o600))
+				args = []string{"--acme-eab-key-id=" + c.keyID, "--acme-eab-hmac-key-file=" + file}
+			}
+			s := serveHTTPS(t, testenv.StartPebble(t, ports), ports, args...)
+			s.awaitLog(c.says)
+			if output := s.Output(); strings.Contains(output, "DNS") || c.key != "" && strings.Contains(output, c.key[:20]) {
+				t.Errorf("the log blames DNS or shows the key:\n%s", output)
+			}
+			if name == "right" {
+				s.at(publicName).Get("/readyz").Want(http.StatusOK)
+			}
+		})
+	}
+}
+
+func TestHTTPSSaysThatItCannotReachTheAuthority(t *testing.T) {
+	t.Parallel()
+	ports := freePorts(t)
+	pebble := testenv.StartPebble(t, ports)
+	pebble.Kill()
+	serveHTTPS(t, pebble, ports).awaitLog("cannot get a certificate; check --acme-directory")
 }
 
 func TestPort80RedirectsOnlyToOurHosts(t *testing.T) {

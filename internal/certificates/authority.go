@@ -8,9 +8,11 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"net/http"
+	"strings"
 	"sync"
 
 	"github.com/caddyserver/certmagic"
+	"github.com/mholt/acmez/v3/acme"
 	"go.uber.org/zap"
 )
 
@@ -35,8 +37,12 @@ func newAuthority(config Config) *authority {
 		Logger: silent, GetConfigForCert: func(certmagic.Certificate) (*certmagic.Config, error) { return a.magic, nil },
 	})
 	a.magic = certmagic.New(a.cache, certmagic.Config{Storage: storage{config.Store, new(sync.Map)}, Logger: silent})
+	var binding *acme.EAB
+	if config.Binding != (Binding{}) {
+		binding = &acme.EAB{KeyID: config.Binding.KeyID, MACKey: config.Binding.HMACKey}
+	}
 	a.issuer = certmagic.NewACMEIssuer(a.magic, certmagic.ACMEIssuer{
-		CA: config.Directory, Email: config.Email, TrustedRoots: config.Roots, Agreed: true, Logger: silent,
+		CA: config.Directory, Email: config.Email, TrustedRoots: config.Roots, ExternalAccount: binding, Agreed: true, Logger: silent,
 		// It opens a listener of its own for a challenge, unless it finds the address taken.
 		ListenHost: config.Listening.IP.String(), AltHTTPPort: config.Listening.Port, AltTLSALPNPort: config.Listening.Port,
 	})
@@ -75,6 +81,28 @@ func (a *authority) issue(ctx context.Context, name string) (*certificate, error
 		return nil, err
 	}
 	return parseCertificate(string(keyPEM) + string(issued.Certificate))
+}
+
+// advice says what to do about a failed order. It goes by the error's text, which is all that the store has of another server's.
+func (a Authority) advice(failure string) string {
+	accountRefused := strings.Contains(failure, "registering account") && strings.Contains(failure, acme.ProblemTypeNamespace)
+	switch {
+	case strings.Contains(failure, acme.ProblemTypeExternalAccountRequired):
+		return "the authority needs external account binding: give --acme-eab-key-id and DEFERLINK_ACME_EAB_HMAC_KEY"
+	case strings.Contains(failure, acme.ProblemTypeRateLimited):
+		return "the authority's rate limit has been reached"
+	case accountRefused && a.Binding != (Binding{}):
+		return "the authority refused the account: check --acme-eab-key-id, its HMAC key and --acme-email"
+	case accountRefused:
+		return "the authority refused the account: check --acme-email"
+	case strings.Contains(failure, "provisioning client"):
+		return "check --acme-directory, and that this machine can reach it"
+	case strings.Contains(failure, acme.ProblemTypeCAA):
+		return "the host's CAA records in DNS do not allow this authority"
+	case strings.Contains(failure, "solving challenge"):
+		return "check that the host's DNS leads here and that ports 80 and 443 are open"
+	}
+	return "the error has the cause"
 }
 
 func (a *authority) answerHandshake(hello *tls.ClientHelloInfo) (*tls.Certificate, error) {

@@ -40,6 +40,15 @@ type Authority struct {
 	Email string
 	// Roots are trusted for Directory. Nil means the system's.
 	Roots *x509.CertPool
+	// Binding is zero for an authority that anyone may register with.
+	Binding Binding
+}
+
+// Binding is an external account binding (RFC 8555, 7.3.4): the proof that the operator has an account with the authority.
+type Binding struct {
+	KeyID string
+	// HMACKey is in unpadded base64url.
+	HMACKey string
 }
 
 // Config is what a Keeper needs.

@@ -134,7 +134,7 @@ func (h *host) report(failed attempt) {
 	h.failed.Store(true)
 	if h.reported != failed.ID {
 		h.reported = failed.ID
-		h.Log.Error("cannot get a certificate; check that the host's DNS leads here and that ports 80 and 443 are open",
+		h.Log.Error("cannot get a certificate; "+h.advice(failed.Failure),
 			"host", h.name, "error", failed.Failure, "next_attempt", failed.next(h.since).Truncate(time.Second))
 	}
 }

@@ -34,6 +34,8 @@ type PebbleConfig struct {
 	HTTP, HTTPS string
 	// Validity defaults to 90 days.
 	Validity time.Duration
+	// Bindings, if there are any, are the HMAC keys by their ids, of which a new account must have one.
+	Bindings map[string]string
 }
 
 var pebblePath = sync.OnceValues(func() ([]byte, error) {
@@ -60,6 +62,7 @@ func StartPebble(t testing.TB, config PebbleConfig) *Pebble {
 		"listenAddress": address, "managementListenAddress": management,
 		"certificate": p.Certificate.CertFile, "privateKey": p.Certificate.KeyFile, "keyAlgorithm": "ecdsa",
 		"httpPort": port(config.HTTP), "tlsPort": port(config.HTTPS), "retryAfter": object{"authz": 1, "order": 1},
+		"externalAccountBindingRequired": len(config.Bindings) > 0, "externalAccountMACKeys": config.Bindings,
 		"profiles": object{"default": object{"validityPeriod": int(config.Validity.Seconds())}},
 	}})
 	Must(t, err)
