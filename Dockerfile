@@ -1,4 +1,8 @@
-FROM golang:1.26-alpine AS build
+# Where the usual registry or module proxy cannot be reached, give a mirror's with --build-arg.
+ARG GO_IMAGE=golang:1.26-alpine
+
+FROM $GO_IMAGE AS build
+ARG GOPROXY
 WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download

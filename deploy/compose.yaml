@@ -3,7 +3,10 @@ name: deferlink
 
 services:
   deferlink:
-    build: ..
+    build:
+      context: ..
+      # Each is taken from the environment, if it is set there.
+      args: [GO_IMAGE, GOPROXY]
     restart: unless-stopped
     stop_grace_period: 30s
     ports: ["127.0.0.1:8080:8080"]
