@@ -39,20 +39,28 @@ func (r *Routes) headerOf(address netip.Addr) string {
 
 // ClientAddress returns the visitor's address. It starts from the socket's peer, and while that is a trusted proxy, takes the last
 // entry of the header which that proxy writes. Earlier entries and other headers are not believed, because the client may have
-// written them. For the same reason it stops at a proxy that names no address.
+// written them. For the same reason it stops at a proxy that names no address. With the CDN's secret, the first address that
+// is no trusted proxy is the CDN's, and the address that the CDN names is the visitor's.
 func (r *Routes) ClientAddress(c *gin.Context) netip.Addr {
 	client := parseAddress(c.Request.RemoteAddr)
 	chains := make([]chain, 0, 2)
-	for header := r.headerOf(client); header != ""; header = r.headerOf(client) {
+	nextIn := func(header string) netip.Addr {
 		i := slices.IndexFunc(chains, func(begun chain) bool { return begun.header == header })
 		if i < 0 {
 			i, chains = len(chains), append(chains, chainOf(c.Request, header))
 		}
 		peer, _ := chains[i].pop()
+		return peer
+	}
+	for header := r.headerOf(client); header != ""; header = r.headerOf(client) {
+		peer := nextIn(header)
 		if !peer.IsValid() {
 			break
 		}
 		client = peer
+	}
+	if header := r.config.CDN.headerFor(c.Request); header != "" {
+		return cmp.Or(nextIn(header), client)
 	}
 	return client
 }
@@ -60,6 +68,9 @@ func (r *Routes) ClientAddress(c *gin.Context) netip.Addr {
 // ForwardedFromBeyond reports whether a usual forwarding header names an address that is neither ClientAddress nor a trusted proxy.
 // That suggests that a proxy is missing from the settings, although a client can cause it too.
 func (r *Routes) ForwardedFromBeyond(c *gin.Context) bool {
+	if header := r.config.CDN.headerFor(c.Request); header != "" && c.GetHeader(header) != "" {
+		return false // The CDN's own addresses are in those headers, and cannot be told from others.
+	}
 	client := r.ClientAddress(c)
 	for _, header := range []string{headerForwardedFor, "X-Real-Ip", headerForwarded} {
 		named := chainOf(c.Request, header)

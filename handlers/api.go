@@ -10,6 +10,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/internal/attribution"
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/results"
@@ -45,7 +46,7 @@ type api struct {
 // Mount adds the API's routes.
 func (settings API) Mount(r *Routes) error {
 	a := &api{settings, r.config, r, newShareLimits(cmp.Or(settings.SharesPerDay, DefaultSharesPerDay))}
-	r.Unlimited.Match([]string{http.MethodGet, http.MethodHead}, "/healthz", func(c *gin.Context) { healthy(c, nil) })
+	r.Unlimited.Match([]string{http.MethodGet, http.MethodHead}, "/healthz", alive)
 	r.Unlimited.Match([]string{http.MethodGet, http.MethodHead}, "/readyz", a.ready)
 
 	crossOrigin(r.Public, "/v1/clicks", a.listedOrigin, a.click)
@@ -91,10 +92,15 @@ func (settings API) Mount(r *Routes) error {
 func (a *api) ready(c *gin.Context) {
 	ctx, cancel := context.WithTimeout(c.Request.Context(), a.Deadline)
 	defer cancel()
-	healthy(c, store.Failure(a.Ping(ctx)))
+	answer := gin.H{"status": "ok"}
+	// A full store still serves every link, so a load balancer must not take the server out.
+	if level := a.Capacity.Level(); level != capacity.Enough {
+		answer["warning"] = level
+	}
+	Respond(c, http.StatusOK, answer, store.Failure(a.Ping(ctx)))
 }
 
-func healthy(c *gin.Context, err error) { Respond(c, http.StatusOK, gin.H{"status": "ok"}, err) }
+func alive(c *gin.Context) { Respond(c, http.StatusOK, gin.H{"status": "ok"}, nil) }
 
 // PageSize reads the limit of a list from the query.
 func PageSize(c *gin.Context) (int, error) {

@@ -1,7 +1,6 @@
 package handlers
 
 import (
-	"net/http"
 	"strconv"
 	"strings"
 	"time"
@@ -58,12 +57,14 @@ func DownloadInstalls(c *gin.Context, service *attribution.Service, app *link.Ap
 			_ = file.Write(row...)
 		}
 		if !found.More {
-			_ = file.Close()
+			if err := file.Close(); err != nil {
+				abortAnswer(c, err)
+			}
 			return nil
 		}
 		found, usages, err = readPage(found.Next)
 		if err != nil {
-			panic(http.ErrAbortHandler) // Half an answer must not look like a whole one.
+			abortAnswer(c, err)
 		}
 	}
 }

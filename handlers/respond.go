@@ -11,6 +11,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/store"
 )
@@ -46,6 +47,7 @@ type Problem struct {
 
 var (
 	errStore  = problem.New(problem.Unavailable, "the store cannot be reached or cannot write; try again").Named("store")
+	errFull   = problem.New(problem.Unavailable, "the store is full; give it more room, or delete old batches, apps or detail of results").Named("store_full")
 	errServer = problem.New(problem.Internal, "something went wrong on the server; its log says what").Named("server")
 )
 
@@ -54,7 +56,10 @@ func CauseOf(err error) *problem.Error {
 	if known, ok := errors.AsType[*problem.Error](err); ok {
 		return known
 	}
-	if errors.Is(err, store.ErrUnavailable) {
+	if errors.Is(err, capacity.ErrFull) {
+		return errFull
+	}
+	if errors.Is(err, store.ErrUnavailable) || errors.Is(err, context.Canceled) {
 		return errStore
 	}
 	return errServer
@@ -65,7 +70,7 @@ func CauseOf(err error) *problem.Error {
 func ProblemOf(c *gin.Context, err error) Problem {
 	known := CauseOf(err)
 	switch known {
-	case errStore:
+	case errStore, errFull:
 		noteStoreFailure(c, err)
 	case errServer:
 		_ = c.Error(err)

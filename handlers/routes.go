@@ -5,11 +5,9 @@ package handlers
 
 import (
 	"context"
-	"fmt"
 	"log/slog"
 	"net/http"
 	"net/netip"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -17,6 +15,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/internal/access"
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -29,9 +28,13 @@ type Config struct {
 	TrustedProxies []netip.Prefix
 	// ProxyHeaders are more trusted proxies, each with the header that it writes in place of X-Forwarded-For.
 	ProxyHeaders map[netip.Prefix]string
+	// CDN is trusted by a secret, whatever its address. The zero value trusts none.
+	CDN CDN
 	// RateLimit is requests a second from one public address; 0 is no limit.
 	RateLimit int
 	Log       *slog.Logger
+	// Capacity tells how full the store is. It may be nil.
+	Capacity *capacity.Monitor
 	// Observe, if set, is told of each finished request. The route is a pattern, never a visitor's text.
 	Observe func(route string, status int, took time.Duration)
 }
@@ -55,6 +58,7 @@ type Routes struct {
 	requests     *Limiter
 	unknownCodes *Limiter
 	wrongKeys    *KeyGuard
+	queues       queues
 }
 
 const shortLinkRoute = "/:code"
@@ -62,7 +66,7 @@ const shortLinkRoute = "/:code"
 // NewRoutes returns a router with no routes yet.
 func NewRoutes(config Config) *Routes {
 	gin.SetMode(gin.ReleaseMode)
-	r := &Routes{config: config, proxies: proxiesOf(config), engine: gin.New(), browsers: newBrowserCache()}
+	r := &Routes{config: config, proxies: proxiesOf(config), engine: gin.New(), browsers: newBrowserCache(), queues: newQueues()}
 	r.requests, r.unknownCodes, r.wrongKeys = newLimiters(config.RateLimit)
 	r.engine.RedirectTrailingSlash = false
 	r.engine.HandleMethodNotAllowed = true
@@ -80,8 +84,8 @@ func NewRoutes(config Config) *Routes {
 	})
 	r.Unlimited = r.engine.Group("")
 	r.Public = r.engine.Group("", r.limitRequests)
-	r.Keyed = r.engine.Group("/v1", r.requireKey, checkQuery)
-	r.App = r.Keyed.Group("/apps/:app", r.requireApp)
+	r.Keyed = r.engine.Group("/v1", r.requireKey, checkQuery, allowRemovals)
+	r.App = r.Keyed.Group("/apps/:app", r.requireApp, r.takeTurn)
 	return r
 }
 
@@ -135,37 +139,4 @@ func (r *Routes) FindLinkAt(host string, from netip.Addr, code string) (*link.Ap
 		_ = r.unknownCodes.Take(from)
 	}
 	return app, l, err
-}
-
-// supervise turns a panic into a 500, and reports each request. It logs no
-// address, path or header: those hold visitors' data and tokens.
-func (r *Routes) supervise(c *gin.Context) {
-	var started time.Time
-	if r.config.Observe != nil {
-		started = time.Now()
-	}
-	defer func() {
-		if cause := recover(); cause == http.ErrAbortHandler { //nolint:errorlint // net/http compares it this way.
-			panic(cause)
-		} else if cause != nil {
-			Fail(c, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
-		}
-		if len(c.Errors) > 0 {
-			r.config.Log.Error("request failed", "route", r.routeOf(c), "error", c.Errors.Last().Err)
-		}
-		if r.config.Observe != nil {
-			r.config.Observe(r.routeOf(c), c.Writer.Status(), time.Since(started))
-		}
-	}()
-	c.Next()
-}
-
-func (r *Routes) routeOf(c *gin.Context) string {
-	switch {
-	case c.FullPath() != "":
-		return c.FullPath()
-	case r.isShortLink(c.Request):
-		return shortLinkRoute
-	}
-	return "none"
 }

@@ -57,6 +57,7 @@ type serveOptions struct {
 	IPv6URL         string     `name:"ipv6-url" env:"DEFERLINK_IPV6_URL" placeholder:"URL" help:"A host name of this server with only AAAA records, for the reverse."`
 	TrustedProxies  []string   `placeholder:"CIDR" help:"Proxies whose X-Forwarded-For is believed (default: none)."`
 	ProxyHeaders    []string   `placeholder:"NAME=CIDR" help:"Proxies that are believed for another header, such as Forwarded or X-Real-IP (default: none)."`
+	CDNHeader       string     `name:"cdn-header" placeholder:"NAME" help:"Header in which a CDN names the visitor, such as Ali-Cdn-Real-Ip. The CDN proves itself with DEFERLINK_CDN_SECRET."`
 	WebhookAllow    []string   `placeholder:"CIDR" help:"Private or loopback ranges that webhooks may reach (default: none)."`
 	AdminKeyFile    string     `placeholder:"FILE" help:"File that holds the admin key, in place of DEFERLINK_ADMIN_KEY."`
 	Rules           string     `placeholder:"FILE" help:"File that overrides the browser rules."`
@@ -94,7 +95,7 @@ func (o storeOptions) openExisting(ctx context.Context) (store.Store, error) {
 func (o serveOptions) config(log *slog.Logger) (config server.Config, err error) {
 	config = server.Config{
 		RateLimit: o.RateLimit, SharesPerDay: o.SharesPerDay, KeepInstalls: time.Duration(o.KeepInstallDays) * day, RulesFile: o.Rules,
-		WeChatAPI: o.WeChatAPI, APKDir: o.APKDir, Demo: o.Demo, Metrics: o.MetricsListen != "", Log: log,
+		WeChatAPI: o.WeChatAPI, APKDir: o.APKDir, Demo: o.Demo, Metrics: o.MetricsListen != "", Log: log, Version: currentVersion(),
 	}
 	if o.RateLimit < 0 {
 		return config, wrongCall("--rate-limit must be 0 or more")
@@ -115,6 +116,10 @@ func (o serveOptions) config(log *slog.Logger) (config server.Config, err error)
 		return config, err
 	}
 	if config.ProxyHeaders, err = parseProxyHeaders(o.ProxyHeaders); err != nil {
+		return config, err
+	}
+	config.CDN, err = parseCDN(o.CDNHeader, os.Getenv(cdnSecretVariable))
+	if err != nil {
 		return config, err
 	}
 	if config.WebhookAllow, err = parseRanges("--webhook-allow", o.WebhookAllow); err != nil {

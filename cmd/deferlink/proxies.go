@@ -5,7 +5,38 @@ import (
 	"strings"
 
 	"golang.org/x/net/http/httpguts"
+
+	"github.com/deferlink/deferlink/handlers"
 )
+
+const (
+	// cdnSecretVariable has no flag, since every user of a machine can read a command line.
+	cdnSecretVariable = "DEFERLINK_CDN_SECRET" //nolint:gosec // It is a variable's name.
+	leastCDNSecret    = 16
+	mostCDNSecrets    = 2
+)
+
+// parseCDN takes secrets that are separated by commas or spaces.
+func parseCDN(header, typedSecrets string) (handlers.CDN, error) {
+	secrets := strings.Fields(strings.ReplaceAll(typedSecrets, ",", " "))
+	header = strings.TrimSpace(header)
+	switch {
+	case header == "" && len(secrets) == 0:
+		return handlers.CDN{}, nil
+	case len(secrets) == 0:
+		return handlers.CDN{}, wrongCall("--cdn-header needs %s, the secret that the CDN sends in the header %s", cdnSecretVariable, handlers.CDNSecretHeader)
+	case !httpguts.ValidHeaderFieldName(header):
+		return handlers.CDN{}, wrongCall("%s needs --cdn-header to name the header that has the visitor's address, such as Ali-Cdn-Real-Ip", cdnSecretVariable)
+	case len(secrets) > mostCDNSecrets:
+		return handlers.CDN{}, wrongCall("%s takes one secret, or two while you change it", cdnSecretVariable)
+	}
+	for _, secret := range secrets {
+		if len(secret) < leastCDNSecret {
+			return handlers.CDN{}, wrongCall("%s must have %d characters or more, with no comma or space", cdnSecretVariable, leastCDNSecret)
+		}
+	}
+	return handlers.CDN{Secrets: secrets, Header: header}, nil
+}
 
 // parseProxyHeaders reads NAME=CIDR entries. A bare range takes the name before it, since a CDN has many.
 func parseProxyHeaders(entries []string) (map[netip.Prefix]string, error) {

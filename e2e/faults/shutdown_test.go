@@ -55,7 +55,7 @@ func fill(t *testing.T, s *testserver.Process) (codes []string) {
 		answer := s.Admin().Post("/v1/apps/shop/links", object{"path": strings.Repeat("x", 1000)})
 		if answer.Status != http.StatusCreated {
 			answer.Want(http.StatusServiceUnavailable).Has(object{"code": "unavailable"})
-			s.As(pixel.UserAgent).Get("/" + codes[0]).Want(http.StatusOK)
+			s.As(pixel.UserAgent).Get("/spring").Want(http.StatusOK)
 			return codes
 		}
 		codes = append(codes, answer.Text("code"))
@@ -76,6 +76,7 @@ func TestFullDisk(t *testing.T) {
 	dir := t.TempDir()
 	s := testserver.StartCommand(t, exec.Command("sh", "-c", `ulimit -f 4000 && exec "$0" serve --data="$1"`, testenv.Binary(t), dir))
 	s.PutApp("shop")
+	s.AddLink("shop", object{"code": "spring"})
 	codes := fill(t, s)
 	if !strings.Contains(s.Output(), "disk") {
 		t.Errorf("the log does not name the cause:\n%s", s.Output())

@@ -15,17 +15,17 @@ import (
 )
 
 func (s *console) mountBatches(batches *gin.RouterGroup) {
-	batches.GET("", step(s.listBatches))
+	batches.GET("", s.inTurn("/results"), step(s.listBatches))
 	batches.POST("/clear-expired", step(s.clearExpiredBatches))
 	batches.POST("/clear-ref", step(s.clearRef))
-	batches.GET("/:id", step(s.showBatch))
+	batches.GET("/:id", s.inTurn("/results"), step(s.showBatch))
 	batches.GET("/:id/edit", step(requireWriter), step(s.batchForm))
 	batches.POST("/:id/edit", step(s.saveBatch))
 	batches.POST("/:id/disable", step(s.setBatchDisabled(true, "batch-disabled")))
 	batches.POST("/:id/enable", step(s.setBatchDisabled(false, "batch-enabled")))
 	batches.POST("/:id/delete", step(s.deleteBatch))
 	for _, file := range bulk.Files {
-		batches.GET("/:id/"+file, download(func(c *gin.Context, app *link.App) error {
+		batches.GET("/:id/"+file, s.inTurn("/batches/:key/"+file), download(func(c *gin.Context, app *link.App) error {
 			return s.Batches.Download(c, app, c.Param("id"), file)
 		}))
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/deferlink/deferlink/handlers/reports"
 	"github.com/deferlink/deferlink/internal/access"
 	"github.com/deferlink/deferlink/internal/attribution"
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/doctor/ipfamily"
 	"github.com/deferlink/deferlink/internal/link"
@@ -41,6 +42,8 @@ type Config struct {
 	QR          qr.Codes
 	Webhooks    *webhook.Service
 	Now         func() time.Time
+	// Capacity tells how full the store is. It may be nil.
+	Capacity *capacity.Monitor
 	// CheckFamilies tries the hosts of Hosts.IPv4 and Hosts.IPv6. It may be nil.
 	CheckFamilies func(context.Context) []ipfamily.Result
 	// Simulated reports whether an app holds invented history.
@@ -80,19 +83,19 @@ func Mount(routes *handlers.Routes, config Config) error {
 }
 
 func (s *console) mountApp(app *gin.RouterGroup) {
-	app.GET("", filtersOf("/results"), always("compare", "previous"), step(s.nameBatchFilter), step(s.results))
-	app.GET("/results.csv", filtersOf("/results.csv"), download(s.Reports.Download))
-	app.GET("/breakdown", filtersOf("/breakdown"), step(s.breakdown))
-	app.GET("/breakdown.csv", filtersOf("/breakdown.csv"), download(s.Reports.DownloadBreakdown))
+	app.GET("", s.like("/results"), always("compare", "previous"), step(s.nameBatchFilter), step(s.results))
+	app.GET("/results.csv", s.like("/results.csv"), download(s.Reports.Download))
+	app.GET("/breakdown", s.like("/breakdown"), step(s.breakdown))
+	app.GET("/breakdown.csv", s.like("/breakdown.csv"), download(s.Reports.DownloadBreakdown))
 	app.GET("/event-names", step(s.listEventNames))
 	app.POST("/event-names/free", step(s.freeEventName))
 	app.GET("/setup", step(s.setup))
 	s.mountTrials(app.Group("/trials"))
 
-	app.GET("/links", filtersOf("/links"), step(s.nameBatchFilter), step(s.listLinks))
+	app.GET("/links", s.like("/links"), step(s.nameBatchFilter), step(s.listLinks))
 	app.GET("/new-link", step(requireWriter), step(s.linkForm))
 	app.POST("/new-link", step(s.saveLink))
-	app.GET("/links/:code", step(s.showLink))
+	app.GET("/links/:code", s.inTurn("/links/:code/shares"), step(s.showLink))
 	app.GET("/links/:code/edit", step(requireWriter), step(s.linkForm))
 	app.POST("/links/:code/edit", step(s.saveLink))
 	app.POST("/links/:code/disable", step(s.setDisabled(true, "disabled")))
@@ -107,12 +110,12 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	app.POST("/bulk/create", step(s.bulk(true)))
 	app.GET("/bulk/progress/:key", func(c *gin.Context) { s.Batches.Progress(c, visitOf(c).page.App) })
 
-	app.GET("/launches", filtersOf("/installs"), step(s.nameBatchFilter), step(s.listLaunches))
-	app.GET("/launches.csv", filtersOf("/installs.csv"), step(func(v visit) error { return handlers.DownloadInstalls(v.Context, s.Attribution, v.page.App) }))
+	app.GET("/launches", s.like("/installs"), step(s.nameBatchFilter), step(s.listLaunches))
+	app.GET("/launches.csv", s.like("/installs.csv"), step(func(v visit) error { return handlers.DownloadInstalls(v.Context, s.Attribution, v.page.App) }))
 	app.GET("/launch", step(s.showLaunch))
 	app.POST("/launch/reset", step(forgetByID(s.Attribution.ResetInstall, "reset")))
 	app.POST("/launch/erase", step(forgetByID(s.Attribution.EraseInstall, "erased")))
-	app.GET("/find", step(s.find))
+	app.GET("/find", s.inTurn("/installs"), step(s.find))
 	app.GET("/user", step(s.showUser))
 	app.POST("/user/erase", step(forgetByID(s.Attribution.EraseUser, "user-erased")))
 

@@ -5,7 +5,6 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/deferlink/deferlink/handlers"
 	web "github.com/deferlink/deferlink/web/console"
 
 	"github.com/deferlink/deferlink/internal/attribution"
@@ -19,14 +18,6 @@ func (s *console) results(v visit) error {
 		return err
 	}
 	return v.show(http.StatusOK, "results", web.Results{Query: query, Report: report})
-}
-
-// filtersOf refuses the filters that a route of the API would, given by its path within an app.
-func filtersOf(route string) gin.HandlerFunc {
-	return step(func(v visit) error {
-		_, err := handlers.CheckQuery(v.Context, "/v1/apps/:app"+route)
-		return err
-	})
 }
 
 // always gives a route's code the value of a query parameter, whatever the browser sent. The page's own links do not get it.

@@ -3,7 +3,9 @@ package console
 import (
 	"net/http"
 
+	"github.com/deferlink/deferlink/handlers"
 	"github.com/deferlink/deferlink/internal/access"
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/problem"
 	web "github.com/deferlink/deferlink/web/console"
 )
@@ -34,7 +36,7 @@ func (s *console) signIn(v visit) error {
 	}
 	var session access.Session
 	err := s.wrongSignIns.Try(s.routes.ClientAddress(v.Context), v.input("key"), func() (err error) {
-		session, err = s.Access.SignIn(v.ctx(), v.input("key"))
+		session, err = s.Access.SignIn(capacity.Essential(v.ctx()), v.input("key"))
 		return err
 	})
 	if err != nil {
@@ -49,7 +51,7 @@ func (s *console) signIn(v visit) error {
 }
 
 func (s *console) signOut(v visit) error {
-	err := s.Access.SignOut(v.ctx(), v.session())
+	err := s.Access.SignOut(capacity.Essential(v.ctx()), v.session())
 	if err == nil {
 		v.setCookie(sessionCookie, "", -access.SessionLifetime)
 	}
@@ -70,6 +72,7 @@ func (s *console) requireSession(v visit) error {
 	}
 	v.Set(sessionKey{}, session)
 	v.page.FormToken, v.page.Admin, v.page.ReadOnly = session.FormToken(), session.Admin(), session.ReadOnly
+	v.page.Capacity = s.Capacity.Level()
 	if err := session.Permit(v.Request.Method); err != nil && v.FullPath() != signOutPath {
 		return err
 	}
@@ -84,6 +87,9 @@ func (s *console) requireSession(v visit) error {
 	}
 	if !session.Signed(formToken) {
 		return errForeignForm
+	}
+	if handlers.Removes(v.Context) {
+		v.Request = v.Request.WithContext(capacity.Essential(v.ctx()))
 	}
 	return nil
 }

@@ -9,15 +9,13 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
+	"github.com/deferlink/deferlink/handlers/internal/response"
 	"github.com/deferlink/deferlink/internal/access/keyring"
 	"github.com/deferlink/deferlink/internal/apk"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 )
-
-// stallTimeout is how long a client may take no bytes. A download as a whole has no limit.
-const stallTimeout = 2 * time.Minute
 
 // APKs is the download route.
 type APKs struct {
@@ -69,7 +67,9 @@ func (a APKs) serve(c *gin.Context) {
 	c.Header("X-Accel-Buffering", "no")
 	// The ETag is the only validator, since a date cannot tell two tokens apart.
 	c.Header("ETag", `"`+download.Version+`"`)
-	http.ServeContent(deadlineExtender{c.Writer}, c.Request, "", time.Time{}, download)
+	writer := response.NewUnhurried(c.Writer)
+	defer writer.Finish()
+	http.ServeContent(writer, c.Request, "", time.Time{}, download)
 }
 
 // tokenFor returns the query's token if it is one of this app's, or "". Its age
@@ -80,13 +80,4 @@ func (a APKs) tokenFor(app *link.App, query string) string {
 		return ""
 	}
 	return token
-}
-
-// deadlineExtender moves the server's write deadline on for as long as bytes flow.
-type deadlineExtender struct{ http.ResponseWriter }
-
-func (w deadlineExtender) Write(data []byte) (int, error) {
-	// If this fails, the old deadline stands and the write reports what matters.
-	_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(stallTimeout))
-	return w.ResponseWriter.Write(data)
 }

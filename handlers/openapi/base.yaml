@@ -60,7 +60,7 @@ components:
     Done:
       description: Done.
     Healthy:
-      description: All is well.
+      description: The server can take requests.
       content:
         application/json:
           schema:
@@ -68,6 +68,10 @@ components:
             required: [status]
             properties:
               status: {type: string, enum: [ok]}
+              warning:
+                type: string
+                enum: [store_nearly_full, store_full]
+                description: Only from /readyz, when the store is at least 80% full. A full store still serves links, so the status stays 200.
     Problem:
       description: An error. 429 and 503 are worth retrying.
       headers:

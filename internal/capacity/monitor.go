@@ -16,13 +16,16 @@ const (
 	remedy   = "give it more room, or delete old batches, apps or detail of results"
 )
 
-// Monitor follows a store's usage. Its zero value knows none.
+// Monitor follows a store's usage. Its zero value knows none, and nor does a nil one.
 type Monitor struct {
 	last atomic.Pointer[Usage]
 }
 
 // Usage returns the last reading, and whether there has been one. A rented Redis may not give any.
 func (m *Monitor) Usage() (Usage, bool) {
+	if m == nil {
+		return Usage{}, false
+	}
 	last := m.last.Load()
 	if last == nil {
 		return Usage{}, false

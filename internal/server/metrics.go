@@ -12,6 +12,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/deferlink/deferlink/internal/attribution"
+	"github.com/deferlink/deferlink/internal/capacity"
+	"github.com/deferlink/deferlink/store"
 )
 
 type metrics struct {
@@ -31,6 +33,13 @@ func newMetrics(s *Server) *metrics {
 		func() float64 { _, dropped := s.attribution.Queue(); return float64(dropped) })
 	register.NewCounterFunc(prometheus.CounterOpts{Name: "deferlink_counts_dropped_total", Help: "Additions to counters lost because their buffer was full."},
 		func() float64 { return float64(s.counts.Dropped()) })
+	register.NewGauge(prometheus.GaugeOpts{
+		Name: "deferlink_build_info", Help: "Always 1. The labels are the release, and the format of the data that it writes.",
+		ConstLabels: prometheus.Labels{"version": s.config.Version, "format": strconv.Itoa(store.FormatVersion)},
+	}).Set(1)
+	register.NewGaugeFunc(prometheus.GaugeOpts{Name: "deferlink_heavy_requests", Help: "Lists, reports and downloads that run or wait for their turn."},
+		func() float64 { return float64(s.routes.HeavyWork()) })
+	registry.MustRegister(storeUsage{&s.capacity})
 	if s.config.HTTPS != nil {
 		registry.MustRegister(certificateExpiries{s})
 	}
@@ -54,6 +63,26 @@ func (m *metrics) answered(answer attribution.Answer) {
 		m.matches.WithLabelValues(string(answer.Method)).Inc()
 	} else {
 		m.misses.WithLabelValues(string(answer.Reason)).Inc()
+	}
+}
+
+var (
+	storeUsed  = prometheus.NewDesc("deferlink_store_used_bytes", "What the store holds. For a Redis cluster, the fullest master.", nil, nil)
+	storeLimit = prometheus.NewDesc("deferlink_store_limit_bytes", "What the store can hold; 0 if it has no limit.", nil, nil)
+)
+
+// storeUsage gives no figure for a store that does not tell its usage.
+type storeUsage struct{ monitor *capacity.Monitor }
+
+func (storeUsage) Describe(to chan<- *prometheus.Desc) {
+	to <- storeUsed
+	to <- storeLimit
+}
+
+func (u storeUsage) Collect(to chan<- prometheus.Metric) {
+	if usage, known := u.monitor.Usage(); known {
+		to <- prometheus.MustNewConstMetric(storeUsed, prometheus.GaugeValue, float64(usage.Used))
+		to <- prometheus.MustNewConstMetric(storeLimit, prometheus.GaugeValue, float64(usage.Limit))
 	}
 }
 

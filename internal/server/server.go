@@ -14,6 +14,7 @@ import (
 	"github.com/deferlink/deferlink/internal/access"
 	"github.com/deferlink/deferlink/internal/access/keyring"
 	"github.com/deferlink/deferlink/internal/attribution"
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/certificates"
 	"github.com/deferlink/deferlink/internal/link"
@@ -43,6 +44,10 @@ type Config struct {
 	Log            *slog.Logger
 	// HTTPS is nil unless the server gets its own certificates.
 	HTTPS *HTTPS
+	// CDN is the zero value unless one is trusted by a secret.
+	CDN handlers.CDN
+	// Version names the release in metrics.
+	Version string
 	// StoreFile is the path of a store that is a file.
 	StoreFile string
 
@@ -59,6 +64,7 @@ type Server struct {
 	store       store.Store
 	watch       *watch.Watch
 	catalog     *catalog.Catalog
+	capacity    capacity.Monitor
 	keyring     *keyring.Keyring
 	access      *access.Keys
 	counts      *tally.Buffer
@@ -92,6 +98,7 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	if err != nil {
 		return nil, err
 	}
+	meter, measurable := data.(capacity.Meter)
 	data = watching.Store()
 	s := &Server{config: config, store: data, watch: watching, keyring: keys, access: access.New(data, config.AdminKey), counts: tally.New(data)}
 	s.results = results.New(s.counts)
@@ -105,7 +112,7 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	}
 	routing := handlers.Config{
 		Catalog: s.catalog, Access: s.access, TrustedProxies: config.TrustedProxies, ProxyHeaders: config.ProxyHeaders,
-		RateLimit: config.RateLimit, Log: config.Log,
+		RateLimit: config.RateLimit, CDN: config.CDN, Log: config.Log, Capacity: &s.capacity,
 	}
 	if config.Metrics {
 		s.metrics = newMetrics(s)
@@ -119,6 +126,9 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	s.inBackground(s.counts.Run)
 	s.inBackground(func(ctx context.Context) { s.catalog.Run(ctx, config.Log) })
 	s.inBackground(s.runJobs)
+	if measurable {
+		s.inBackground(func(ctx context.Context) { s.capacity.Run(ctx, meter, config.Log) })
+	}
 	for _, mount := range []func(context.Context) error{s.mountAPI, s.mountLanding, s.mountAssociation, s.mountDownload, s.mountWebhooks, s.mountConsole, s.mountDemo, s.keepCertificates} {
 		if err := mount(ctx); err != nil {
 			return nil, errors.Join(err, s.finish(ctx))

@@ -14,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
 )
@@ -40,6 +41,8 @@ type Page struct {
 	ReadOnly  bool
 	// Simulated is set if the app holds the history of --demo.
 	Simulated bool
+	// Capacity is how full the store is.
+	Capacity capacity.Level
 	// App is nil outside an app. Apps are those that the session may switch to.
 	App  *link.App
 	Apps []*link.App

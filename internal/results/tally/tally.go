@@ -5,11 +5,13 @@ package tally
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/ticks"
 	"github.com/deferlink/deferlink/store"
 )
@@ -88,7 +90,7 @@ func (b *Buffer) Dropped() int64 { return b.dropped.Load() }
 
 // Read returns the counters of each set, with all that this server has added so far.
 func (b *Buffer) Read(ctx context.Context, sets []store.CounterSet) ([]map[string]int64, error) {
-	if err := b.Flush(ctx); err != nil {
+	if err := b.flushUnlessFull(ctx); err != nil {
 		return nil, err
 	}
 	return b.counters.Counts(ctx, sets)
@@ -97,10 +99,19 @@ func (b *Buffer) Read(ctx context.Context, sets []store.CounterSet) ([]map[strin
 // UpToDate returns the store's counters, once they include all that this server has
 // added and all that any server has recorded for an app.
 func (b *Buffer) UpToDate(ctx context.Context, app string) (store.CounterScans, error) {
-	if err := b.Flush(ctx); err != nil {
+	if err := b.flushUnlessFull(ctx); err != nil {
 		return nil, err
 	}
 	return b.counters, b.counters.Settle(ctx, app)
+}
+
+// flushUnlessFull lets a full store be read. The counts that it refuses wait until there is room.
+func (b *Buffer) flushUnlessFull(ctx context.Context) error {
+	err := b.Flush(ctx)
+	if errors.Is(err, capacity.ErrFull) {
+		return nil
+	}
+	return err
 }
 
 // ApplyBackPressure flushes the buffer, and waits for that, if it is filling up. Code that adds in bulk calls it

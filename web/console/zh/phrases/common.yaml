@@ -140,6 +140,8 @@
 "Network address": "网络地址"
 "Never": "永不过期"
 "New app": "新建应用"
+"The store is full. Links still open, but new clicks, installs and links are not saved. Give it more room, or delete old batches, apps or detail of results.": "数据库已满。链接仍可打开，但新的点击、安装和链接无法保存。请扩容，或删除旧的批次、应用或统计明细。"
+"The store is over 80% full. Give it more room, or delete old batches, apps or detail of results.": "数据库已使用超过 80%。请扩容，或删除旧的批次、应用或统计明细。"
 "This app's history is simulated: --demo invented its people and purchases.": "此应用的历史数据为模拟数据：其中的用户和订单均由 --demo 生成。"
 "Newest": "最新"
 "No browser": "未经浏览器"

@@ -37,6 +37,8 @@ forbidden/other_app: 此密钥属于另一个应用
 forbidden/foreign_form: 表单不是来自控制台，或来自之前的登录。请返回并刷新页面
 malformed_body/unreadable_form: 无法读取表单
 unavailable/store: 数据库暂时无法连接或写入，请重试
+unavailable/store_full: 数据库已满。请扩容，或删除旧的批次、应用或统计明细
+rate_limited/queue_full: 此应用已有 %d 个报表、列表或下载在排队，请稍后再试
 internal/server: 服务器出错，详情见服务器日志
 too_large/body: 提交的内容超过 %d 字节的上限
 request_timeout/slow_body: 上传超时
