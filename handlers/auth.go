@@ -52,6 +52,10 @@ func (r *Routes) requireApp(c *gin.Context) {
 		Fail(c, problem.New(problem.Forbidden, "this key is for another app"))
 		return
 	}
+	if app := GrantOf(c).LoadedApp(); app != nil {
+		c.Set(appKey{}, app)
+		return
+	}
 	app, err := r.config.Catalog.LoadApp(c.Request.Context(), c.Param("app"))
 	if err != nil {
 		Fail(c, err)

@@ -130,7 +130,7 @@ func keyCount(t *testing.T, redis *testenv.Redis) int {
 // The server gets a small disk of its own in a user namespace, which needs no privilege.
 func TestAFullDiskCanBeReadAndEmptied(t *testing.T) {
 	dir, metrics := t.TempDir(), testenv.FreeAddress(t)
-	command := exec.Command(testenv.Tool(t, "unshare"), "--map-root-user", "--mount", "sh", "-c",
+	command := exec.Command("unshare", "--map-root-user", "--mount", "sh", "-c",
 		`mount -t tmpfs -o size=40m tmpfs "$1" && exec "$0" serve --data="$1" --metrics-listen="$2"`, testenv.Binary(t), dir, metrics)
 	s := stock(t, testserver.StartCommand(t, command), metrics)
 	disk := fmt.Sprintf("/proc/%d/root%s", command.Process.Pid, dir)

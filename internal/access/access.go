@@ -11,8 +11,11 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 	"unicode/utf8"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -39,7 +42,12 @@ type Grant struct {
 	Hash string `json:"hash"`
 	// ReadOnly is set if the key may change nothing.
 	ReadOnly bool `json:"read_only,omitempty"`
+
+	loaded *link.App
 }
+
+// LoadedApp returns the app as it was read to check an app's key, or nil for the admin key. The caller may change it.
+func (g Grant) LoadedApp() *link.App { return g.loaded }
 
 // Admin reports whether the grant is the admin key's.
 func (g Grant) Admin() bool { return g.Hash != "" && g.App == "" }
@@ -81,6 +89,8 @@ type Keys struct {
 	values Store
 	// configured is the hash of an admin key given at start, which overrides a stored one.
 	configured string
+	// spaces has the space that each app was last seen to have, by its id. It only says where to look first.
+	spaces sync.Map
 }
 
 // New returns the keys of a store. If adminKey is empty the stored one is used.
@@ -134,39 +144,59 @@ func (k *Keys) Check(ctx context.Context, key string) (Grant, error) {
 
 // Recheck returns a grant as its key stands, or problem.Unauthorized if that no longer works.
 func (k *Keys) Recheck(ctx context.Context, grant Grant) (Grant, error) {
-	stored, err := k.keyOf(ctx, grant)
+	stored, app, err := k.keyOf(ctx, grant)
 	if err != nil {
 		return Grant{}, err
 	}
 	if stored == nil || !sameHash(grant.Hash, stored.Hash) {
 		return Grant{}, errWrongKey
 	}
-	grant.ReadOnly = stored.ReadOnly
+	grant.ReadOnly, grant.loaded = stored.ReadOnly, app
 	return grant, nil
 }
 
-// keyOf returns the key that a grant claims to come from, or nil if there is none.
-func (k *Keys) keyOf(ctx context.Context, grant Grant) (*storedKey, error) {
+// keyOf returns the key that a grant claims to come from, or nil if there is none. An app's key comes with its app.
+func (k *Keys) keyOf(ctx context.Context, grant Grant) (*storedKey, *link.App, error) {
 	switch {
 	case grant.App == "" && k.configured != "":
-		return &storedKey{Hash: k.configured}, nil
+		return &storedKey{Hash: k.configured}, nil, nil
 	case grant.App == "":
 		hash, err := state.AdminKey.Get(ctx, k.values)
 		if hash == nil {
-			return nil, err
+			return nil, nil, err
 		}
-		return &storedKey{Hash: *hash}, nil
+		return &storedKey{Hash: *hash}, nil, nil
 	case !link.ValidAppID(grant.App) || len(grant.Hash) < idLength:
-		return nil, nil
+		return nil, nil, nil
 	}
-	app, err := k.values.App(ctx, grant.App)
+	key, app, err := k.readAppKey(ctx, grant.App, grant.Hash[:idLength])
 	if errors.Is(err, store.ErrNotFound) {
-		return nil, nil
+		k.spaces.Delete(grant.App)
+		return nil, nil, nil
 	}
-	if err != nil {
-		return nil, err
+	return key, app, err
+}
+
+// readAppKey reads a key and its app in one round trip, unless the app is new to this server or has been made anew.
+func (k *Keys) readAppKey(ctx context.Context, appID, keyID string) (key *storedKey, app *link.App, err error) {
+	var keyRead errgroup.Group
+	lastSpace, known := k.spaces.Load(appID)
+	if known {
+		keyRead.Go(func() (err error) {
+			key, err = appKeys.At(lastSpace.(string), keyID).Get(ctx, k.values)
+			return err
+		})
 	}
-	return appKeys.At(app.Space(), grant.Hash[:idLength]).Get(ctx, k.values)
+	app, err = k.values.App(ctx, appID)
+	if err := errors.Join(err, keyRead.Wait()); err != nil {
+		return nil, nil, err
+	}
+	if lastSpace == app.Space() {
+		return key, app, nil
+	}
+	k.spaces.Store(appID, app.Space())
+	key, err = appKeys.At(app.Space(), keyID).Get(ctx, k.values)
+	return key, app, err
 }
 
 func sameHash(a, b string) bool { return subtle.ConstantTimeCompare([]byte(a), []byte(b)) == 1 }

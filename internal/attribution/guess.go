@@ -79,6 +79,7 @@ func (s *Service) guess(ctx context.Context, l *launch, tokenReason Reason) (Ans
 func (s *Service) weigh(ctx context.Context, l *launch) (*guess, error) {
 	g := &guess{place: s.placeOf(l.app, l.Address)}
 	window := l.app.Matching.Window()
+	s.queue.catchUpWithStrangers(g.place.network)
 	found, unseen, err := s.Store.Neighbours(ctx, g.place.network, l.record.At.Add(-window), maxNeighbours)
 	if err != nil {
 		return nil, err
@@ -188,14 +189,14 @@ func (s *Service) remember(l *launch, g *guess, matched bool) {
 	s.census.add(l.app, at, g.odds.Counts())
 	entries := make([]entry, 0, 2)
 	if len(g.seen.ids) > 0 {
-		entries = append(entries, entry{sighting: store.Sighting{
+		entries = append(entries, entry{guess: true, sighting: store.Sighting{
 			ID: l.record.candidatesID(l.app.Space()), At: at, Keep: window, Data: encodeCandidates(g.candidates(l.app)),
 		}})
 	}
 	if !matched || g.across() {
-		entries = append(entries, entry{sighting: store.Sighting{
+		entries = append(entries, entry{guess: true, sighting: store.Sighting{
 			ID: l.record.strangerID(l.app.Space()), At: at, Keep: window, Address: g.place.network, Summary: encodeStranger(g.place.host, g.odds.Unexplained()),
 		}})
 	}
-	_ = s.queue.put(entries...)
+	s.queue.putWithoutWaiting(entries...)
 }

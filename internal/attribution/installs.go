@@ -30,6 +30,7 @@ func (s *Service) Install(ctx context.Context, app *link.App, installID string) 
 	if install.Guess == nil {
 		return install, nil
 	}
+	s.queue.catchUpWithGuesses()
 	details, err := s.Store.Details(ctx, []uuid.UUID{install.candidatesID(app.Space())})
 	if err != nil {
 		return nil, err
@@ -147,6 +148,7 @@ func (s *Service) forgetGuess(ctx context.Context, app *link.App, install *Insta
 	if install.Guess == nil {
 		return nil
 	}
+	s.queue.catchUpWithGuesses()
 	if err := s.Store.Forget(ctx, install.candidatesID(app.Space())); err != nil {
 		return err
 	}

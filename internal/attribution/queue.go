@@ -52,6 +52,9 @@ type queue struct {
 	// admitted and written count entries, so an entry's number says whether it is written.
 	admitted, written   int64
 	lastClick, lastOpen int64
+	lastGuess           int64
+	// lastStranger has the number of each network's last unmatched launch, until that is written.
+	lastStranger map[store.Address]int64
 	// progress is closed, and replaced, whenever written grows.
 	progress chan struct{}
 	closed   bool
@@ -71,13 +74,17 @@ type entry struct {
 	onFirst func()
 	// click is set if a guess must wait for the entry.
 	click bool
+	// guess is set for what a guess leaves behind: its explanation, and the launch as a stranger in its network.
+	guess bool
 }
+
+func (e *entry) isStranger() bool { return e.guess && e.sighting.Address != store.Address{} }
 
 func startQueue(data store.Store, counts *tally.Buffer, log *slog.Logger) *queue {
 	ctx, abandon := context.WithCancel(context.Background())
 	q := &queue{
 		store: data, counts: counts, log: log, entries: make(chan *entry, queueCapacity),
-		progress: make(chan struct{}), abandon: abandon, drained: make(chan struct{}),
+		lastStranger: make(map[store.Address]int64), progress: make(chan struct{}), abandon: abandon, drained: make(chan struct{}),
 	}
 	go q.run(ctx)
 	return q
@@ -90,15 +97,34 @@ func (q *queue) put(entries ...entry) error {
 		q.dropped.Add(1)
 		return errQueueFull
 	}
-	if q.stalled.Load() || waiting > quietQueue && waiting <= longQueue {
-		return nil
+	if waiting <= quietQueue || waiting > longQueue {
+		q.awaitBriefly(number)
+	}
+	return nil
+}
+
+// putWithoutWaiting is put for entries that the caller's answer does not depend on. It waits only if the queue is long.
+func (q *queue) putWithoutWaiting(entries ...entry) {
+	number, waiting, admitted := q.admit(entries)
+	if !admitted {
+		q.dropped.Add(1)
+		return
+	}
+	if waiting > longQueue {
+		q.awaitBriefly(number)
+	}
+}
+
+// awaitBriefly waits for an entry that the caller can do without, unless the store is stalled.
+func (q *queue) awaitBriefly(number int64) {
+	if q.stalled.Load() {
+		return
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), writeWait)
 	defer cancel()
 	if q.await(ctx, number) != nil {
 		q.stalled.Store(true)
 	}
-	return nil
 }
 
 // admit returns the number of the last entry, if there is room.
@@ -117,6 +143,12 @@ func (q *queue) admit(entries []entry) (number, waiting int64, ok bool) {
 		}
 		if e.open {
 			q.lastOpen = q.admitted
+		}
+		if e.guess {
+			q.lastGuess = q.admitted
+		}
+		if e.isStranger() {
+			q.lastStranger[e.sighting.Address] = q.admitted
 		}
 	}
 	return q.admitted, waiting, true
@@ -142,6 +174,25 @@ func (q *queue) catchUpWithOpens(ctx context.Context) error {
 	number := q.lastOpen
 	q.mu.Unlock()
 	return q.await(ctx, number)
+}
+
+// catchUpWithStrangers lets launches that follow each other in a network be weighed alike every time, as a replay
+// needs. In a crowd it does not wait: such launches overlap anyway, and one stranger more changes little.
+func (q *queue) catchUpWithStrangers(network store.Address) {
+	q.mu.Lock()
+	number, waiting := q.lastStranger[network], q.admitted-q.written
+	q.mu.Unlock()
+	if number > 0 && waiting <= quietQueue {
+		q.awaitBriefly(number)
+	}
+}
+
+// catchUpWithGuesses waits for what this server's guesses have left, so that it can be read or erased.
+func (q *queue) catchUpWithGuesses() {
+	q.mu.Lock()
+	number := q.lastGuess
+	q.mu.Unlock()
+	q.awaitBriefly(number)
 }
 
 func (q *queue) await(ctx context.Context, number int64) error {
@@ -171,13 +222,22 @@ func (q *queue) run(ctx context.Context) {
 			return
 		}
 		q.stalled.Store(false)
-		q.mu.Lock()
-		q.written += int64(len(batch))
-		close(q.progress)
-		q.progress = make(chan struct{})
-		q.mu.Unlock()
+		q.noteWritten(batch)
 		q.counts.ApplyBackPressure(ctx)
 	}
+}
+
+func (q *queue) noteWritten(batch []*entry) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.written += int64(len(batch))
+	for _, e := range batch {
+		if e.isStranger() && q.lastStranger[e.sighting.Address] <= q.written {
+			delete(q.lastStranger, e.sighting.Address)
+		}
+	}
+	close(q.progress)
+	q.progress = make(chan struct{})
 }
 
 // write tries until the batch is stored or the queue is abandoned.

@@ -33,6 +33,8 @@ type bench struct {
 	appendOnly, metrics      string
 	binary                   string
 	rows                     regexp.Regexp
+	// server is the deferlink that is being measured.
+	server *os.Process
 }
 
 // A failure panics, so that the deferred calls stop the servers and delete their files.
@@ -79,7 +81,7 @@ func (b *bench) measureStore(kind string) {
 	t := new(target)
 	defer t.stop()
 	b.prepare(t, kind)
-	fmt.Printf("\n| %s | Requests/s | Bare gin | Share | Median | 99th |\n|---|--:|--:|--:|--:|--:|\n", kind)
+	fmt.Printf("\n| %s | Requests/s | Bare gin | Share | Median | 99th | CPU |\n|---|--:|--:|--:|--:|--:|--:|\n", kind)
 
 	const pages, clicks = "Landing page", "Click beacon"
 	const personalPages, personalClicks = pages + ", a link for each recipient", clicks + ", a link for each recipient"
@@ -175,8 +177,8 @@ func (b *bench) rowOf(count int, name string, measure func() run) round {
 	}
 	slices.SortFunc(rounds, func(x, y round) int { return cmp.Compare(share(x), share(y)) })
 	r := rounds[len(rounds)/2]
-	fmt.Printf("| %s | %.0f | %.0f | %.2f | %.1f ms | %.1f ms |\n", name, r.ours.perSecond, r.bare.perSecond, share(r),
-		r.ours.median.Seconds()*1000, r.ours.p99.Seconds()*1000)
+	fmt.Printf("| %s | %.0f | %.0f | %.2f | %.1f ms | %.1f ms | %d µs |\n", name, r.ours.perSecond, r.bare.perSecond, share(r),
+		r.ours.median.Seconds()*1000, r.ours.p99.Seconds()*1000, r.ours.cpuEach.Microseconds())
 	return r
 }
 

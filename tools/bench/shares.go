@@ -32,7 +32,7 @@ func (b *bench) measureShares(kind string) {
 	t.admin(http.MethodGet, "/links/product", "", &template)
 	t.links = t.shareLinks(&template, distinctViews)
 
-	fmt.Printf("\n| Shares on %s | Requests/s | Bare gin | Share | Median | 99th |\n|---|--:|--:|--:|--:|--:|\n", kind)
+	fmt.Printf("\n| Shares on %s | Requests/s | Bare gin | Share | Median | 99th | CPU |\n|---|--:|--:|--:|--:|--:|--:|\n", kind)
 	made := 0
 	for _, stored := range []int{distinctViews, 10 * distinctViews} {
 		if added := stored - made; added > 0 {

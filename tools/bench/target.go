@@ -88,6 +88,7 @@ func (b *bench) prepare(t *target, kind string) {
 	t.address = freeAddress()
 	t.start(t.address, b.binary, "serve", flag, "--listen="+t.address, "--public-url=https://go.example",
 		"--launch-url=https://open.example", "--trusted-proxies=127.0.0.1", "--log-level=error", "--metrics-listen="+b.metrics)
+	b.server = t.processes[len(t.processes)-1].Process
 	t.admin(http.MethodPut, "", `{"name": "Shop", "scheme": "shop", "icon_url": "https://shop.example/icon.png",
 		"android": {"package": "com.example.shop", "stores": ["play", "yingyongbao", "huawei", "xiaomi"]},
 		"ios": {"app_store_id": "123456789", "team_id": "ABCDE12345", "bundle_id": "com.example.shop"}}`, new(link.App))

@@ -21,6 +21,8 @@ type run struct {
 	requests, bytesEach int
 	perSecond           float64
 	median, p99         time.Duration
+	// cpuEach is the CPU time that deferlink took for a request. It depends least on what else the machine does.
+	cpuEach time.Duration
 }
 
 // writeRequests prepares the file that wrk sends from.
@@ -42,7 +44,9 @@ func (b *bench) wrk(address string) (r run) {
 		"--script=requests.lua", "http://"+address, "--", "requests")
 	command.Dir = b.dir
 	log.Print("wrk starts on ", address)
+	cpuBefore := cpuTime(b.server)
 	output := string(must(command.Output()))
+	cpu := cpuTime(b.server) - cpuBefore
 	var micros, bytes, failures, median, p99 int
 	_, result, _ := strings.Cut(output, "RESULT")
 	must(fmt.Sscan(result, &r.requests, &micros, &bytes, &failures, &median, &p99))
@@ -51,5 +55,14 @@ func (b *bench) wrk(address string) (r run) {
 	}
 	r.perSecond, r.bytesEach = float64(r.requests)/float64(micros)*1e6, bytes/r.requests
 	r.median, r.p99 = time.Duration(median)*time.Microsecond, time.Duration(p99)*time.Microsecond
+	r.cpuEach = cpu / time.Duration(r.requests)
 	return r
+}
+
+// cpuTime is what a process has used so far, in its own code and in the kernel. It needs Linux.
+func cpuTime(process *os.Process) time.Duration {
+	const userField, systemField, tick = 11, 12, 10 * time.Millisecond
+	_, afterName, _ := strings.Cut(string(must(os.ReadFile(fmt.Sprintf("/proc/%d/stat", process.Pid)))), ") ")
+	fields := strings.Fields(afterName)
+	return time.Duration(must(strconv.Atoi(fields[userField]))+must(strconv.Atoi(fields[systemField]))) * tick
 }

@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/singleflight"
+
 	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/ticks"
 	"github.com/deferlink/deferlink/store"
@@ -21,8 +23,8 @@ const (
 	flushTimeout  = 5 * time.Second
 	// maxPending bounds the counters held while the store is down.
 	maxPending = 150_000
-	// setsPerWrite keeps one write from holding up the store's other callers.
-	setsPerWrite = 200
+	// At crowded counters, whether pending or being written, those who add in bulk wait.
+	crowded = maxPending / 4
 )
 
 // Store is the part of the store that has counters.
@@ -40,6 +42,11 @@ type Buffer struct {
 	mu      sync.Mutex
 	pending store.Sums
 	size    int
+	// sending is how many counters unsent has. Whenever it falls, progress is closed and replaced.
+	sending  int
+	progress chan struct{}
+	// hurried lets all who wait share one flush.
+	hurried singleflight.Group
 
 	// flushing is a lock that a context can give up on. It guards the fields below.
 	flushing chan struct{}
@@ -54,6 +61,7 @@ func New(counters Store) *Buffer {
 		counters: counters,
 		writer:   rand.Text(),
 		pending:  store.Sums{},
+		progress: make(chan struct{}),
 		flushing: make(chan struct{}, 1),
 	}
 }
@@ -114,15 +122,33 @@ func (b *Buffer) flushUnlessFull(ctx context.Context) error {
 	return err
 }
 
-// ApplyBackPressure flushes the buffer, and waits for that, if it is filling up. Code that adds in bulk calls it
-// between steps, so that a blast waits for the store instead of losing counts.
+// ApplyBackPressure flushes a buffer that is filling up, and waits until there is room again. Code that adds
+// in bulk calls it between steps, so that a blast goes at the store's pace instead of losing counts.
 func (b *Buffer) ApplyBackPressure(ctx context.Context) {
-	b.mu.Lock()
-	crowded := b.size >= maxPending/4
-	b.mu.Unlock()
-	if crowded {
-		b.tryFlush(ctx)
+	progress := b.progressIfCrowded()
+	if progress == nil {
+		return
 	}
+	flushed := b.hurried.DoChan("", func() (any, error) {
+		b.tryFlush(ctx)
+		return nil, nil
+	})
+	for ; progress != nil; progress = b.progressIfCrowded() {
+		select {
+		case <-progress:
+		case <-flushed:
+			return
+		}
+	}
+}
+
+func (b *Buffer) progressIfCrowded() <-chan struct{} {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.size+b.sending < crowded {
+		return nil
+	}
+	return b.progress
 }
 
 func (b *Buffer) tryFlush(ctx context.Context) {
@@ -155,9 +181,9 @@ func (b *Buffer) Flush(ctx context.Context) error {
 	}
 	b.mu.Lock()
 	taken := b.pending
-	b.pending, b.size = store.Sums{}, 0
+	b.pending, b.size, b.sending = store.Sums{}, 0, b.size
 	b.mu.Unlock()
-	for counts := range slices.Chunk(taken.List(), setsPerWrite) {
+	for _, counts := range splitIntoWrites(taken.List()) {
 		b.sequence++
 		b.unsent = append(b.unsent, store.Increment{Writer: b.writer, Sequence: b.sequence, Counts: counts})
 	}
@@ -169,7 +195,18 @@ func (b *Buffer) sendUnsent(ctx context.Context) error {
 		if err := b.counters.Increment(ctx, b.unsent[0]); err != nil {
 			return err
 		}
+		b.noteSent(b.unsent[0])
 	}
 	b.unsent = nil
 	return nil
+}
+
+func (b *Buffer) noteSent(increment store.Increment) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, counts := range increment.Counts {
+		b.sending -= len(counts.Amounts)
+	}
+	close(b.progress)
+	b.progress = make(chan struct{})
 }
