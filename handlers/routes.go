@@ -54,6 +54,7 @@ type Routes struct {
 	proxies      []proxy
 	engine       *gin.Engine
 	shortLinks   gin.HandlerFunc
+	unknownPages map[string]gin.HandlerFunc
 	browsers     *browserCache
 	requests     *Limiter
 	unknownCodes *Limiter
@@ -67,6 +68,7 @@ const shortLinkRoute = "/:code"
 func NewRoutes(config Config) *Routes {
 	gin.SetMode(gin.ReleaseMode)
 	r := &Routes{config: config, proxies: proxiesOf(config), engine: gin.New(), browsers: newBrowserCache(), queues: newQueues()}
+	r.unknownPages = make(map[string]gin.HandlerFunc)
 	r.requests, r.unknownCodes, r.wrongKeys = newLimiters(config.RateLimit)
 	r.engine.RedirectTrailingSlash = false
 	r.engine.HandleMethodNotAllowed = true
@@ -97,6 +99,11 @@ func (r *Routes) AppAdmin() *gin.RouterGroup { return r.App.Group("", requireAdm
 // The handler calls LimitRequest itself, so that it can refuse with a page.
 func (r *Routes) ShortLinks(handler gin.HandlerFunc) { r.shortLinks = handler }
 
+// UnknownPages sets the handler of the paths below a first segment that no route takes, on the server's own hosts.
+func (r *Routes) UnknownPages(segment string, handler gin.HandlerFunc) {
+	r.unknownPages[segment] = handler
+}
+
 // List returns every route that is mounted.
 func (r *Routes) List() gin.RoutesInfo { return r.engine.Routes() }
 
@@ -112,6 +119,14 @@ func (r *Routes) isShortLink(request *http.Request) bool {
 }
 
 func (r *Routes) unrouted(c *gin.Context) {
+	segment, _, _ := strings.Cut(strings.TrimPrefix(c.Request.URL.Path, "/"), "/")
+	if handler := r.unknownPages[segment]; handler != nil && r.HostApp(c) == nil {
+		r.limitRequests(c)
+		if !c.IsAborted() {
+			handler(c)
+		}
+		return
+	}
 	if r.isShortLink(c.Request) {
 		r.shortLinks(c)
 		return

@@ -64,12 +64,13 @@ func appValues(stored *link.App) url.Values {
 // readApp lays the form over the stored app, if there is one, which keeps the fields that only the API sets.
 func readApp(v visit, stored *link.App) (*link.App, error) {
 	app := withAllPlatforms(*cmp.Or(stored, &link.App{ID: strings.ToLower(v.input("id"))}))
+	before := *app.Android
 	appInputs(app).read(v)
-	app.Android.Stores = orderStores(v.Request.PostForm["android.stores"], app.Android.Stores, v.input("first_store"))
+	storesErr := readStores(v, app.Android, before)
 	app.Android.OtherBuilds = readBuilds(v.input("android.other_builds"))
 	if android := app.Android; android.Package+android.APK == "" && len(android.CertFingerprints)+len(android.OtherBuilds) == 0 &&
 		(len(android.Stores) == 0 || stored != nil && stored.Android != nil) {
-		app.Android = nil
+		app.Android, storesErr = nil, nil
 	}
 	if ios := app.IOS; ios.AppStoreID+ios.TeamID+ios.BundleID+ios.ProviderToken == "" && len(ios.OtherBuilds) == 0 {
 		app.IOS = nil
@@ -79,7 +80,7 @@ func readApp(v visit, stored *link.App) (*link.App, error) {
 	hours, hoursErr := readNumber(v, "matching.window_seconds", 1.0/hourSeconds, link.MaxWindow.Hours(), problem.Errorf("must be above 0 and at most 168").Named("window_hours"))
 	confidence, confidenceErr := readNumber(v, "matching.min_confidence", 50, 100, problem.Errorf("must be from 50 to 100").Named("confidence_percent"))
 	app.Matching.WindowSeconds, app.Matching.MinConfidence = int(math.Round(hours*hourSeconds)), math.Round(confidence*1e4)/1e6
-	return app, problem.First(hoursErr, confidenceErr, readReengagementWindow(v, app))
+	return app, problem.First(storesErr, hoursErr, confidenceErr, keepConsoleHost(v, app), readReengagementWindow(v, app))
 }
 
 // readReengagementWindow takes days. An empty input means the default.
@@ -126,14 +127,47 @@ func unlessEmpty[T comparable](platform *T) *T {
 	return platform
 }
 
-// orderStores puts the preferred store first, and keeps the order that the others had.
+// readStores refuses the choices that the API would quietly change.
+func readStores(v visit, android *link.Android, before link.Android) error {
+	ticked, first := v.Request.PostForm["android.stores"], v.input("first_store")
+	android.Stores = orderStores(ticked, before.Stores, first)
+	hadStores := len(before.Stores) > 0
+	switch {
+	case first != "" && !slices.Contains(ticked, first) && (!hadStores || first != before.Stores[0]):
+		return problem.Invalid("first_store", "is not ticked among the stores; tick it, or prefer another").Named("unticked_store")
+	case android.APK != "" && before.APK != "" && !slices.Contains(ticked, link.StoreAPK):
+		return problem.Invalid("android.apk", "is offered for as long as it is named here; empty it too, or tick APK download again").Named("unticked_apk")
+	case len(ticked) == 0 && hadStores && android.APK == "":
+		return problem.Invalid("android.stores", "needs at least one ticked").Named("no_store")
+	}
+	return nil
+}
+
+// orderStores puts the preferred store first, and keeps the order that the others had. With none preferred, the order is the form's.
 func orderStores(ticked, before []string, first string) (stores []string) {
+	if first == "" {
+		before = link.AndroidStores()
+	}
 	for _, store := range slices.Concat([]string{first}, before, ticked) {
 		if slices.Contains(ticked, store) && !slices.Contains(stores, store) {
 			stores = append(stores, store)
 		}
 	}
 	return stores
+}
+
+// keepConsoleHost refuses to give an app the host that the console is open on, since an app's own host has no console.
+func keepConsoleHost(v visit, app *link.App) error {
+	for _, typed := range app.Hosts {
+		if !strings.Contains(typed, "://") {
+			typed = "https://" + typed
+		}
+		origin, err := link.ParseOrigin(typed)
+		if err == nil && link.HostName(origin) == link.HostName(v.Request.Host) {
+			return problem.Invalid("hosts", "%s is where this console is open, and an app's own domain has no console; open the console on another of the server's names first", link.HostName(origin)).Named("console_host")
+		}
+	}
+	return nil
 }
 
 func readNumber(v visit, name string, least, most float64, outOfRange error) (float64, error) {

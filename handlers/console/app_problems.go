@@ -13,14 +13,14 @@ import (
 // standIns are good values for the inputs that cannot just be emptied, being required or needed by another.
 var standIns = map[string]string{
 	"id": "app", "scheme": "app", "matching.window_seconds": "24", "matching.min_confidence": "80",
-	"android.package": "com.example", "android.apk": "https://example.com/app.apk", "android.cert_fingerprints": strings.Repeat("0", 64),
+	"android.stores": "play", "android.package": "com.example", "android.apk": "https://example.com/app.apk", "android.cert_fingerprints": strings.Repeat("0", 64),
 	"ios.team_id": "ABCDE12345", "ios.bundle_id": "com.example", "harmony.bundle_name": "com.example", "wechat.app_id": "wx", "wechat.secret": "secret",
 }
 
 // formOrder has the first part of each field's name, as the form goes from top to bottom.
 var formOrder = []string{
-	"name", "id", "scheme", "timezone", "web_url", "page", "icon_url", "android", "ios", "harmony",
-	"fallback_urls", "wechat", "matching", "hosts", "report_params", "reengagement_window_seconds", "origins",
+	"name", "id", "scheme", "timezone", "android", "ios", "page", "icon_url", "wechat", "harmony",
+	"first_store", "web_url", "fallback_urls", "matching", "hosts", "report_params", "reengagement_window_seconds", "origins",
 }
 
 func inFormOrder(problems []*problem.Error) []*problem.Error {

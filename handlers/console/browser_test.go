@@ -49,12 +49,19 @@ func (b tab) open(path string) {
 	b.do(chromedp.Navigate(b.url + path))
 }
 
-// fill types into inputs, given as names and values.
+// fill types into inputs, given as names and values. It unfolds their sections first.
 func (b tab) fill(namesAndValues ...string) {
 	b.t.Helper()
 	for i := 0; i < len(namesAndValues); i += 2 {
+		b.unfold(`[name="` + namesAndValues[i] + `"]`)
 		b.do(chromedp.SendKeys(chromedp.CSS(`[name="`+namesAndValues[i]+`"]`), namesAndValues[i+1]))
 	}
+}
+
+// unfold opens the folded section that something is in, if there is one.
+func (b tab) unfold(selector string) {
+	b.t.Helper()
+	evaluate[bool](b, fmt.Sprintf(`document.querySelector(%q)?.closest("details:not([open])")?.querySelector("summary").click() ?? true`, selector))
 }
 
 // follow clicks something that loads a page.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"path"
+	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -65,6 +66,7 @@ func Mount(routes *handlers.Routes, config Config) error {
 		return fmt.Errorf("--public-url: %w", err)
 	}
 	routes.Public.GET(web.Root+"/assets/:name", serveAsset)
+	routes.UnknownPages(path.Base(web.Root), step(s.unknownPage))
 
 	open := routes.Public.Group(web.Root, step(s.begin))
 	open.GET("/sign-in", step(signInForm))
@@ -78,14 +80,14 @@ func Mount(routes *handlers.Routes, config Config) error {
 	signedIn.GET("/new-app", step(requireAdmin), step(appForm))
 	signedIn.POST("/new-app", step(requireAdmin), step(s.saveApp))
 	signedIn.GET("/new-app/preview", step(requireAdmin), step(previewPage))
-	s.mountApp(signedIn.Group("/apps/:app", step(s.requireApp)))
+	s.mountApp(signedIn.Group("/apps/:app", step(s.requireApp), step(recallDays)))
 	return nil
 }
 
 func (s *console) mountApp(app *gin.RouterGroup) {
-	app.GET("", s.like("/results"), always("compare", "previous"), step(s.nameBatchFilter), step(s.results))
+	app.GET("", s.like("/results"), step(rememberDays), always("compare", "previous"), step(s.nameBatchFilter), step(s.results))
 	app.GET("/results.csv", s.like("/results.csv"), download(s.Reports.Download))
-	app.GET("/breakdown", s.like("/breakdown"), step(s.breakdown))
+	app.GET("/breakdown", s.like("/breakdown"), step(rememberDays), step(s.breakdown))
 	app.GET("/breakdown.csv", s.like("/breakdown.csv"), download(s.Reports.DownloadBreakdown))
 	app.GET("/event-names", step(s.listEventNames))
 	app.POST("/event-names/free", step(s.freeEventName))
@@ -110,7 +112,7 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	app.POST("/bulk/create", step(s.bulk(true)))
 	app.GET("/bulk/progress/:key", func(c *gin.Context) { s.Batches.Progress(c, visitOf(c).page.App) })
 
-	app.GET("/launches", s.like("/installs"), step(s.nameBatchFilter), step(s.listLaunches))
+	app.GET("/launches", s.like("/installs"), step(rememberDays), step(s.nameBatchFilter), step(s.listLaunches))
 	app.GET("/launches.csv", s.like("/installs.csv"), step(func(v visit) error { return handlers.DownloadInstalls(v.Context, s.Attribution, v.page.App) }))
 	app.GET("/launch", step(s.showLaunch))
 	app.POST("/launch/reset", step(forgetByID(s.Attribution.ResetInstall, "reset")))
@@ -131,6 +133,19 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	admin.POST("/keys", step(s.issueKey))
 	admin.POST("/keys/:id/revoke", step(s.revokeKey))
 	s.mountWebhooks(admin.Group("/webhooks"))
+}
+
+// unknownPage forgives a slash at the end, and otherwise shows the way back.
+func (s *console) unknownPage(v visit) error {
+	if err := s.begin(v); err != nil {
+		return err
+	}
+	trimmed := *v.Request.URL
+	trimmed.Path = strings.TrimRight(trimmed.Path, "/")
+	if page := pageOfConsole(trimmed.String()); page != "" && trimmed.Path != v.Request.URL.Path {
+		return v.finish(nil, page, "")
+	}
+	return errNoPage
 }
 
 var assetTypes = map[string]string{".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8", ".svg": "image/svg+xml"}

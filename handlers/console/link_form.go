@@ -1,9 +1,7 @@
 package console
 
 import (
-	"maps"
 	"net/url"
-	"slices"
 	"strings"
 	"time"
 
@@ -36,11 +34,7 @@ func linkInputs(l *link.Link) inputs {
 
 func linkValues(l *link.Link, zone *time.Location) url.Values {
 	values := linkInputs(l).values(", ")
-	var lines []string
-	for _, name := range slices.Sorted(maps.Keys(l.Params)) {
-		lines = append(lines, name+"="+l.Params[name])
-	}
-	values.Set("params", strings.Join(lines, "\n"))
+	values.Set("params", paramLines(l.Params))
 	if !l.ExpiresAt.IsZero() {
 		values.Set("expires_at", l.ExpiresAt.In(zone).Format(localTime))
 	}
@@ -71,27 +65,4 @@ func readLink(v visit, l *link.Link, zone *time.Location) (err error) {
 		}
 	}
 	return nil
-}
-
-func readParams(text string) (map[string]string, error) {
-	params := make(map[string]string)
-	for line := range strings.Lines(text) {
-		line = strings.TrimSpace(line)
-		if line == "" {
-			continue
-		}
-		name, value, found := strings.Cut(line, "=")
-		if !found {
-			name, value, found = strings.Cut(line, "＝")
-		}
-		name = strings.TrimSpace(name)
-		if !found {
-			return nil, problem.Invalid("params", "%q must be written as name=value", line).Named("param_line")
-		}
-		if _, repeated := params[name]; repeated {
-			return nil, problem.Invalid("params", "%q is given twice", name).Named("param_twice")
-		}
-		params[name] = strings.TrimSpace(value)
-	}
-	return params, nil
 }

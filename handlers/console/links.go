@@ -124,6 +124,9 @@ func (s *console) saveLink(v visit) error {
 		status, form := v.refused(err)
 		return v.show(status, "link-form", web.LinkForm{Form: form, Link: stored})
 	}
+	if stored == nil && !l.Live(v.page.Now) {
+		notice = "" // The link's page warns of it.
+	}
 	return v.finish(nil, v.linkPath(l), notice)
 }
 

@@ -1,7 +1,11 @@
 package console
 
 import (
+	"cmp"
 	"net/http"
+	"net/url"
+	"path"
+	"strings"
 
 	"github.com/deferlink/deferlink/handlers"
 	"github.com/deferlink/deferlink/internal/access"
@@ -28,12 +32,40 @@ type sessionKey struct{}
 
 func (v visit) session() access.Session { return v.MustGet(sessionKey{}).(access.Session) }
 
-func signInForm(v visit) error { return v.show(http.StatusOK, "sign-in", web.Form{}) }
+func signInForm(v visit) error {
+	return v.show(http.StatusOK, "sign-in", web.Form{Values: url.Values{"next": {pageOfConsole(v.Query("next"))}}})
+}
+
+// pageOfConsole returns the path and query of an address if they are a page of the console's other than its first, or else "".
+func pageOfConsole(address string) string {
+	parsed, err := url.Parse(address)
+	if err != nil || !strings.HasPrefix(parsed.Path, web.Root+"/") || path.Clean(parsed.Path) != parsed.Path || strings.Contains(parsed.Path, `\`) {
+		return ""
+	}
+	query := parsed.Query()
+	query.Del("done")
+	query.Del("lang") // It is in a cookie by now, and the sign-in page may change it.
+	return (&url.URL{Path: parsed.Path, RawQuery: query.Encode()}).String()
+}
+
+// sendToSignIn remembers the page that was asked for or, for a form that was sent, the page that it was on.
+func sendToSignIn(v visit) error {
+	v.Abort()
+	next := pageOfConsole(v.Request.URL.RequestURI())
+	if v.Request.Method != http.MethodGet {
+		next = pageOfConsole(v.GetHeader("Referer"))
+	}
+	if next == "" || v.FullPath() == signOutPath {
+		return v.finish(nil, signInPath, "")
+	}
+	return v.finish(nil, signInPath+"?next="+url.QueryEscape(next), "")
+}
 
 func (s *console) signIn(v visit) error {
 	if err := v.readForm(); err != nil {
 		return err
 	}
+	next := pageOfConsole(cmp.Or(v.input("next"), v.Query("next")))
 	var session access.Session
 	err := s.wrongSignIns.Try(s.routes.ClientAddress(v.Context), v.input("key"), func() (err error) {
 		session, err = s.Access.SignIn(capacity.Essential(v.ctx()), v.input("key"))
@@ -44,10 +76,10 @@ func (s *console) signIn(v visit) error {
 		if cause.Code == problem.RateLimited {
 			cause = problem.New(problem.RateLimited, "too many wrong keys; wait a little and try again").Named("wrong_keys")
 		}
-		return v.show(status, "sign-in", web.Form{Problem: cause.At("key")})
+		return v.show(status, "sign-in", web.Form{Values: url.Values{"next": {next}}, Problem: cause.At("key")})
 	}
 	v.setCookie(sessionCookie, session.Token, access.SessionLifetime)
-	return v.finish(nil, web.Root, "")
+	return v.finish(nil, cmp.Or(next, web.Root), "")
 }
 
 func (s *console) signOut(v visit) error {
@@ -64,8 +96,7 @@ func (s *console) requireSession(v visit) error {
 	formToken := v.GetHeader(scriptTokenHeader)
 	session, err := s.Access.Session(v.ctx(), token)
 	if problem.Is(err, problem.Unauthorized) && formToken == "" {
-		v.Abort()
-		return v.finish(nil, signInPath, "")
+		return sendToSignIn(v)
 	}
 	if err != nil {
 		return err

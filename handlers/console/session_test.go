@@ -64,7 +64,7 @@ func TestASessionWorksOnEveryServerUntilItEnds(t *testing.T) {
 		admin.submit(find(issued, `action="([^"]+/revoke)"`), nil).Want(http.StatusSeeOther)
 		admin.submit("/console/sign-out", nil).Want(http.StatusSeeOther)
 		for _, cookie := range []string{marketer.cookie, admin.cookie, "deferlink_session=made-up", ""} {
-			if to := second.With("Cookie", cookie).Get(shop).Want(http.StatusSeeOther).Header.Get("Location"); to != "/console/sign-in" {
+			if to := second.With("Cookie", cookie).Get(shop).Want(http.StatusSeeOther).Header.Get("Location"); to != "/console/sign-in?next="+url.QueryEscape(shop) {
 				t.Errorf("%q leads to %s", cookie, to)
 			}
 		}

@@ -28,7 +28,7 @@ var shortURLPattern = regexp.MustCompile(`(?i)(?:https?://[^/\s]+|[a-z0-9-]\.[a-
 // LinkSearch selects a page of an app's links.
 type LinkSearch struct {
 	App *link.App
-	// Text is looked for in the code, path, title, campaign and parameter values, in any letter case. It may be a short URL.
+	// Text is looked for in the code, title, campaign and destination, in any letter case. It may be a short URL.
 	Text string
 	// Batch, if set, is the id of the only batch to list, or NoBatch.
 	Batch  string
@@ -79,7 +79,7 @@ func (c *Catalog) Links(ctx context.Context, search LinkSearch) (page []*link.Li
 			return nil, "", err
 		}
 		for _, l := range links {
-			if l.Code == code || !mentions(l, text) {
+			if l.Code == code || !mentions(search.App, l, text) {
 				continue
 			}
 			if len(page) == search.Limit {
@@ -118,12 +118,16 @@ func (c *Catalog) linkNamed(ctx context.Context, app *link.App, code string) (*l
 	return l, err
 }
 
-func mentions(l *link.Link, text string) bool {
+func mentions(app *link.App, l *link.Link, text string) bool {
 	holds := func(field string) bool { return strings.Contains(strings.ToLower(field), text) }
-	for _, value := range l.Params {
-		if holds(value) {
+	for name, value := range l.Params {
+		if holds(name) || holds(value) {
 			return true
 		}
+	}
+	// The URL takes time to build, and only a text with one of its marks can span two of its parts.
+	if strings.ContainsAny(text, ":/?&=") && holds(l.ReadableURL(app)) {
+		return true
 	}
 	return holds(l.Code) || holds(l.Path) || holds(l.Title) || holds(l.Campaign.Name) || holds(l.Campaign.Source) || holds(l.Campaign.Medium)
 }

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"net/url"
 	"slices"
 	"strings"
 )
@@ -148,4 +149,18 @@ func isHex(c byte) bool {
 
 func isAlphanumeric(c byte) bool {
 	return '0' <= c && c <= '9' || 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z'
+}
+
+// readableEscapes keeps the escapes without which one value would read as two, or as a fragment.
+var readableEscapes = strings.NewReplacer("%26", "%2526", "%23", "%2523", "%3F", "%253F")
+
+// ReadableURL is what the link opens in the app, written for people. A template is shown with its placeholders.
+func (l *Link) ReadableURL(app *App) string {
+	shown := *l
+	shown.Sharing.Enabled = l.Share != nil
+	address := shown.Destination(app, l.FixedParams()).URL
+	if readable, err := url.PathUnescape(readableEscapes.Replace(address)); err == nil {
+		return readable
+	}
+	return address
 }

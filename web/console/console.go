@@ -8,8 +8,10 @@ import (
 	"fmt"
 	"html/template"
 	"io/fs"
+	"maps"
 	"net/url"
 	"path"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -50,7 +52,9 @@ type Page struct {
 	Deletions []catalog.Deletion
 	// Batch is the one that the query filters by, unless it has been deleted.
 	Batch *link.Batch
-	View  any
+	// Days has the "from" and "to" that were last chosen, if any.
+	Days url.Values
+	View any
 }
 
 // Render returns the screen of a file in templates/, whole or, if the file defines "fragment", only that.
@@ -129,13 +133,17 @@ func (p *Page) Notice() string { return p.Language.T(notices[p.Query("done")]) }
 // Time shows a time in the app's zone.
 func (p *Page) Time(at time.Time) string { return at.In(p.App.Zone()).Format("2006-01-02 15:04") }
 
-// AppURL is what a link opens in the app. A template is shown with its placeholders.
-func (p *Page) AppURL(l *link.Link) string {
-	shown := *l
-	shown.Sharing.Enabled = l.Share != nil
-	address := shown.Destination(p.App, l.FixedParams()).URL
-	if readable, err := url.PathUnescape(address); err == nil {
-		return readable
+// AppURL is what a link opens in the app.
+func (p *Page) AppURL(l *link.Link) string { return l.ReadableURL(p.App) }
+
+// WithDays returns the path of one of the app's screens, with the days that were last chosen on any of them.
+func (p *Page) WithDays(screen string, namesAndValues ...string) string {
+	query := maps.Clone(p.Days)
+	if query == nil {
+		query = make(url.Values)
 	}
-	return address
+	for pair := range slices.Chunk(namesAndValues, 2) {
+		query.Set(pair[0], pair[1])
+	}
+	return strings.TrimSuffix(p.Base()+screen+"?"+query.Encode(), "?")
 }

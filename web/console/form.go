@@ -75,3 +75,8 @@ func (f Form) Field(name, label string, hintAndExample ...string) Field {
 
 // Holds reports whether an input has a value, as a ticked checkbox has.
 func (f Form) Holds(name, value string) bool { return slices.Contains(f.Values[name], value) }
+
+// HasProblemIn reports whether any of some inputs has a problem. A name such as "page" stands for all within it.
+func (f Form) HasProblemIn(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return f.Field(name, "").Cause != nil })
+}

@@ -41,7 +41,17 @@ function openGraph(name) {
   return (tag && tag.getAttribute("content")) || "";
 }
 
+/** @param {HTMLImageElement} image */
+function hideIfBroken(image) {
+  image.onerror = function () {
+    image.style.display = "none";
+  };
+  // Asking again for a picture that has already failed reports the failure again. An SVG may have no width of its own.
+  if (image.complete && !image.naturalWidth) image.setAttribute("src", image.src);
+}
+
 function runPage() {
+  [].forEach.call(document.images, hideIfBroken);
   var earlier = history.state;
   var isReturn = !!earlier || !!(window.performance && performance.navigation && performance.navigation.type);
   var served = readPlan(earlier);

@@ -24,7 +24,10 @@ func (p *Page) view(script *fixedPart) *view {
 	v := &view{Page: *p, words: p.Language.Labelled(p.App), script: script}
 	if p.Gone {
 		gone := p.Language.notices[Gone]
-		v.title, v.description = gone.title, gone.text
+		v.title = gone.title
+		if v.leadsToApp() {
+			v.description = gone.text
+		}
 	} else {
 		v.title, v.description, v.cover = cmp.Or(p.Link.Title, p.App.Name), p.Link.Description, p.Link.ImageURL
 	}
@@ -34,6 +37,9 @@ func (p *Page) view(script *fixedPart) *view {
 func (v *view) onPhone() bool {
 	return v.Plan.OS != fingerprint.Desktop && v.Plan.OS != fingerprint.UnknownOS
 }
+
+// leadsToApp reports whether the page of a link that is gone has a button for the app. A computer gets none.
+func (v *view) leadsToApp() bool { return v.onPhone() && firstWay(v.Plan).URL != "" }
 
 func (v *view) forPreviewer() bool { return v.Plan.Environment == fingerprint.Bot }
 

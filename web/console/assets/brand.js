@@ -52,11 +52,12 @@ async function changeIcon(url, file) {
 
 colorPicker.addEventListener("input", () => {
   colorText.value = colorPicker.value;
+  colorText.dispatchEvent(new Event("input", { bubbles: true }));
 });
 colorText.addEventListener("input", matchPicker);
 colorText.form?.addEventListener("input", (event) => {
   const { name } = /** @type {HTMLInputElement} */ (event.target);
-  if (event.target !== colorPicker && !new URL(frame.src).searchParams.has(name)) return;
+  if (!new URL(frame.src).searchParams.has(name)) return;
   clearTimeout(previewTimer);
   previewTimer = setTimeout(showPreview, typingPause);
 });

@@ -63,3 +63,17 @@ if (sorted instanceof HTMLElement) {
   const frame = sorted.closest(".scroll");
   frame?.scrollTo(sorted.offsetLeft + sorted.offsetWidth - frame.clientWidth, 0);
 }
+
+// A reload must not announce again what was done before it.
+const address = new URL(location.href);
+if (address.searchParams.has("done")) {
+  address.searchParams.delete("done");
+  history.replaceState(history.state, "", address);
+}
+
+// A link to a folded section, or to an input in one, unfolds it.
+function unfoldTarget() {
+  document.querySelector(":target")?.closest("details")?.setAttribute("open", "");
+}
+addEventListener("hashchange", unfoldTarget);
+addEventListener("load", unfoldTarget);

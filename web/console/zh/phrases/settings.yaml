@@ -148,3 +148,8 @@
 "The app supplies the last four options. The guide has a file to copy for each framework.": "最后四个选项由 App 提供。指南中为每个框架准备了可直接复制的文件。"
 "When someone who has the app opens a link, what they do next is also credited to that link.": "已安装应用的人打开链接后，其随后的行为也会计入该链接。"
 "At most 90. 0 turns it off. A change applies to events from then on.": "最多 90 天，填 0 则关闭。修改只影响此后的事件。"
+"That is all that a first link needs. The rest can wait.": "创建第一条链接只需要以上内容，其余可以稍后再填。"
+"For an app that is built for HarmonyOS NEXT.": "用于 HarmonyOS NEXT 原生应用。"
+"Downloads and builds": "下载方式与其他版本"
+"An APK to download, the preferred store, and test builds.": "APK 下载、首选商店和测试版本。"
+"For buttons on your own web pages that open the app.": "用于在你自己的网页上放置打开应用的按钮。"

@@ -26,6 +26,10 @@ invalid_field/build_certificate: 应用未填写签名证书，请为此版本�
 invalid_field/build_bundle: 请填写 Bundle ID；其他团队的版本请在前面加上 Team ID 和英文句点
 invalid_field/build_without_main: 请先填写应用的 Team ID 和 Bundle ID
 invalid_field/ios.provider_token/pattern: 请填写营销活动链接中 pt= 后的数字
+invalid_field/unticked_store: 没有在应用商店中勾选。请勾选它，或选择其他商店
+invalid_field/unticked_apk: 只要这里填有内容就会提供下载。请一并清空，或重新勾选“APK 下载”
+invalid_field/no_store: 至少要勾选一个
+invalid_field/console_host: 控制台当前正是通过 %s 打开的，而应用的自有域名不提供控制台。请先改用服务器的其他域名打开控制台
 invalid_field/apk_required: 勾选“APK 下载”时必须填写
 invalid_field/no_apk_dir: 服务器启动时未设置 --apk-dir，无法提供 %q
 invalid_field/apk_missing: --apk-dir 目录中没有 %q
