@@ -92,25 +92,19 @@ func (b *Batches) Download(c *gin.Context, app *link.App, id, name string) error
 	})
 	if err != nil {
 		file.Discard()
-		return failDownload(c, err)
+		abortDownload(c, err)
 	}
 	if err := file.Close(); err != nil {
-		return failDownload(c, err)
+		abortDownload(c, err)
 	}
 	return nil
 }
 
-// failDownload returns the error of a file for the caller to answer with, if nothing has been sent yet.
-// Otherwise it breaks the connection, so that half a file cannot pass for a whole one.
-func failDownload(c *gin.Context, err error) error {
-	if c.Writer.Written() {
-		_ = c.Error(err)
-		panic(http.ErrAbortHandler)
-	}
-	for _, name := range []string{"Content-Disposition", "Content-Length", "Content-Type"} {
-		c.Writer.Header().Del(name)
-	}
-	return err
+// abortDownload ends an answer that has been begun, so that half a file cannot pass for a whole one. It does not return.
+// The router logs the cause, and answers with it if nothing has reached the client yet.
+func abortDownload(c *gin.Context, cause error) {
+	_ = c.Error(cause)
+	panic(http.ErrAbortHandler)
 }
 
 func resultCells(app *link.App, r results.RowResult) []string {

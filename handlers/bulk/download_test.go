@@ -37,14 +37,11 @@ func TestADownloadThatFailsCannotPassForWhole(t *testing.T) {
 	api := startShop(t, data)
 	id, _ := upload(api, "", recipients(store.RowsPerPart+1))
 	data.armed.Store(true)
-	file := batches + "/" + id + "/links.csv"
-	if answer, err := api.Try(http.MethodGet, file, nil); err == nil {
-		t.Errorf("half a file came with status %d", answer.Status)
-	}
-	// Nothing of a workbook is sent before its end.
-	refusal := api.Get(file + "?format=xlsx").Want(http.StatusServiceUnavailable)
-	if name := refusal.Header.Get("Content-Disposition"); name != "" {
-		t.Errorf("the problem is offered as %s", name)
+	for _, file := range []string{"links.csv", "results.csv", "links.csv?format=xlsx"} {
+		refusal := api.Get(batches + "/" + id + "/" + file).Want(http.StatusServiceUnavailable).Has(object{"code": "unavailable"})
+		if name := refusal.Header.Get("Content-Disposition"); name != "" {
+			t.Errorf("the problem is offered as %s", name)
+		}
 	}
 }
 

@@ -198,7 +198,7 @@ func (r *Request) Create(c *gin.Context) error {
 	}
 	err = r.upload.Answer(http.StatusCreated, write, r.dropRows)
 	if err != nil {
-		return failDownload(c, err)
+		abortDownload(c, err)
 	}
 	return nil
 }

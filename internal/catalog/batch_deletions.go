@@ -4,7 +4,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -55,7 +54,7 @@ func (c *Catalog) ClearExpiredBatches(ctx context.Context, app *link.App) (clear
 }
 
 func (c *Catalog) deleteBatchIf(ctx context.Context, app *link.App, id string, condition func(*link.Batch) bool) error {
-	ctx = capacity.Essential(context.WithoutCancel(ctx))
+	ctx = context.WithoutCancel(ctx)
 	if _, err := c.LoadBatch(ctx, app, id); err != nil {
 		return err
 	}

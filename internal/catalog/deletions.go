@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/state"
 )
@@ -28,7 +27,7 @@ type appDeletion struct {
 
 // DeleteApp deletes an app at once. Nothing can reach its links, installs and results then, and RunJobs removes them.
 func (c *Catalog) DeleteApp(ctx context.Context, app *link.App) error {
-	ctx = capacity.Essential(context.WithoutCancel(ctx))
+	ctx = context.WithoutCancel(ctx)
 	deletion := appDeletion{Deletion: Deletion{App: app.ID, DeletedAt: c.Now()}, Space: app.Space()}
 	if _, err := appDeletions.At(deletion.Space).Add(ctx, c.store, deletion); err != nil {
 		return err

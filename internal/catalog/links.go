@@ -5,7 +5,6 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/store"
 )
@@ -139,6 +138,6 @@ func (c *Catalog) EditLink(ctx context.Context, app *link.App, code string, edit
 
 // DeleteLink deletes one of an app's links, and frees its code.
 func (c *Catalog) DeleteLink(ctx context.Context, app *link.App, code string) error {
-	_, err := c.EditLink(capacity.Essential(ctx), app, code, func(*link.Link) (*link.Link, error) { return nil, nil })
+	_, err := c.EditLink(ctx, app, code, func(*link.Link) (*link.Link, error) { return nil, nil })
 	return err
 }
