@@ -41,7 +41,7 @@ func (b buildah) run(args ...string) string {
 func (b buildah) makeGoImage(name string) {
 	programs := []string{"/bin/sh", "/bin/mkdir"}
 	libraries := regexp.MustCompile(`(/\S+) \(0x`).FindAllStringSubmatch(runIn(b.t, "", nil, "ldd", programs...), -1)
-	files := append(programs, systemRoots)
+	files := append([]string{systemRoots}, programs...)
 	for _, library := range libraries {
 		files = append(files, library[1])
 	}

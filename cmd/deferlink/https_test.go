@@ -97,8 +97,8 @@ func TestTheHMACKeyComesFromAVariableOrAFile(t *testing.T) {
 				return
 			}
 			testenv.Must(t, err)
-			if want := (certificates.Binding{KeyID: "ops", HMACKey: "c2Vj-_8"}); config.HTTPS.Authority.Binding != want {
-				t.Errorf("the binding is %+v", config.HTTPS.Authority.Binding)
+			if want := (certificates.Binding{KeyID: "ops", HMACKey: "c2Vj-_8"}); config.HTTPS.Binding != want {
+				t.Errorf("the binding is %+v", config.HTTPS.Binding)
 			}
 		})
 	}
