@@ -59,14 +59,14 @@ func send(t *testing.T, origin, path, protocol string) net.Conn {
 	return conn
 }
 
-func receive(conn net.Conn) (status int, body string, _ error) {
+func receive(conn net.Conn) (body string, _ error) {
 	answer, err := http.ReadResponse(bufio.NewReader(conn), nil)
 	if err != nil {
-		return 0, "", err
+		return "", err
 	}
 	defer answer.Body.Close()
 	read, err := io.ReadAll(answer.Body)
-	return answer.StatusCode, string(read), err
+	return string(read), err
 }
 
 func TestReportsWaitTheirTurnAndStopWhenTheClientLeaves(t *testing.T) {
@@ -144,12 +144,12 @@ func TestADownloadOutlastsTheServersDeadlineAndCannotFailUnseen(t *testing.T) {
 	// HTTP/1.0 has no chunks, and nginx speaks it unless it is told otherwise.
 	for _, protocol := range []string{"HTTP/1.1", "HTTP/1.0"} {
 		broken.Store(false)
-		_, body, err := receive(send(t, listener.Addr().String(), "/v1/apps/shop/installs.csv", protocol))
+		body, err := receive(send(t, listener.Addr().String(), "/v1/apps/shop/installs.csv", protocol))
 		if rows := strings.Count(body, "\n") - 1; err != nil || rows != installs {
 			t.Errorf("%s: %d of %d rows came, with %v", protocol, rows, installs, err)
 		}
 		broken.Store(true)
-		_, body, err = receive(send(t, listener.Addr().String(), "/v1/apps/shop/installs.csv", protocol))
+		body, err = receive(send(t, listener.Addr().String(), "/v1/apps/shop/installs.csv", protocol))
 		if err == nil {
 			t.Errorf("%s: %d rows passed for a whole download", protocol, strings.Count(body, "\n"))
 		}
