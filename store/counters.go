@@ -81,3 +81,11 @@ type CounterScans interface {
 	// EachCount visits, in no order, the counters of the sets whose names start with prefix. It holds few in memory.
 	EachCount(ctx context.Context, sets []CounterSet, prefix string, visit func(set int, counter string, amount int64)) error
 }
+
+// CounterSets works on whole sets.
+type CounterSets interface {
+	// Overflowed reports for each set whether it has the counter Overflow.
+	Overflowed(ctx context.Context, sets []CounterSet) ([]bool, error)
+	// DeleteCounterSets deletes those of an app's sets whose names choose accepts. It works in small steps, and can be repeated.
+	DeleteCounterSets(ctx context.Context, app string, choose func(name string) (bool, error)) error
+}

@@ -70,6 +70,7 @@ type Store interface {
 	Activity
 	Counters
 	CounterScans
+	CounterSets
 	Backup
 	Ping(ctx context.Context) error
 	Close() error

@@ -97,6 +97,13 @@ func (g guarded) EmptySpace(ctx context.Context, app string, progress func(int))
 	return g.data.EmptySpace(ctx, app, progress)
 }
 
+func (g guarded) DeleteCounterSets(ctx context.Context, app string, choose func(string) (bool, error)) error {
+	if err := g.watch.confirm(ctx); err != nil {
+		return err
+	}
+	return g.data.DeleteCounterSets(ctx, app, choose)
+}
+
 func (g guarded) AddLinks(ctx context.Context, links []*link.Link) ([]bool, error) {
 	if err := g.watch.confirm(ctx); err != nil {
 		return nil, err
@@ -306,6 +313,13 @@ func (g guarded) EachCount(ctx context.Context, sets []store.CounterSet, prefix 
 		return err
 	}
 	return g.data.EachCount(ctx, sets, prefix, visit)
+}
+
+func (g guarded) Overflowed(ctx context.Context, sets []store.CounterSet) ([]bool, error) {
+	if err := g.watch.Err(); err != nil {
+		return nil, err
+	}
+	return g.data.Overflowed(ctx, sets)
 }
 
 // Close needs no guard, since it tells nothing about the data.

@@ -50,6 +50,7 @@ func Run(t *testing.T, s store.Store) {
 		"feed":                        testFeed,
 		"the feed misses no writer":   testFeedUnderWrites,
 		"edits lose no change":        testEdits,
+		"whole sets of counters":      testCounterSets,
 		"a closed space":              testClosedSpace,
 		"records are counted once":    testAdditions,
 		"a write needs its basis":     testBasis,
