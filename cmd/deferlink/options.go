@@ -19,6 +19,7 @@ import (
 	"github.com/deferlink/deferlink/handlers"
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/results"
 	"github.com/deferlink/deferlink/internal/server"
 	"github.com/deferlink/deferlink/store"
 	"github.com/deferlink/deferlink/store/redis"
@@ -30,6 +31,7 @@ const (
 	// adminKeyVariable has no flag, since every user of a machine can read a command line.
 	adminKeyVariable = "DEFERLINK_ADMIN_KEY"
 	day              = 24 * time.Hour
+	mostDetailMB     = 100_000
 	mostKeepDays     = 3650
 )
 
@@ -39,6 +41,7 @@ var defaults = kong.Vars{
 	"httpListen":   defaultHTTPListen,
 	"rateLimit":    strconv.Itoa(handlers.DefaultRateLimit),
 	"sharesPerDay": strconv.Itoa(handlers.DefaultSharesPerDay),
+	"detailMB":     strconv.Itoa(results.DefaultDetailPerDay >> 20),
 	"keepDays":     strconv.Itoa(int(attribution.DefaultKeepInstalls / day)),
 }
 
@@ -64,6 +67,7 @@ type serveOptions struct {
 	WeChatAPI       string     `name:"wechat-api" default:"https://api.weixin.qq.com" help:"Base URL of WeChat's API."`
 	RateLimit       int        `default:"${rateLimit}" help:"Requests a second from one public address; 0 for no limit."`
 	SharesPerDay    int        `default:"${sharesPerDay}" help:"New share links a day that this server makes for one app without a key."`
+	DetailMBPerDay  int        `name:"detail-mb-per-day" default:"${detailMB}" help:"Megabytes a day of new detail in results that this server lets one app's clicks add. Launches and events get a quarter of it."`
 	KeepInstallDays int        `default:"${keepDays}" help:"Days to keep an install after its last event or open, and to keep each event."`
 	MetricsListen   string     `placeholder:"ADDRESS" help:"Address for Prometheus metrics and profiles (default: none)."`
 	LogLevel        slog.Level `default:"info" help:"debug, info, warn or error."`
@@ -102,6 +106,10 @@ func (o serveOptions) config(log *slog.Logger) (config server.Config, err error)
 	if o.SharesPerDay < 1 {
 		return config, wrongCall("--shares-per-day must be 1 or more")
 	}
+	if o.DetailMBPerDay < 1 || o.DetailMBPerDay > mostDetailMB {
+		return config, wrongCall("--detail-mb-per-day must be from 1 to %d", mostDetailMB)
+	}
+	config.DetailPerDay = int64(o.DetailMBPerDay) << 20
 	if o.KeepInstallDays < 1 || o.KeepInstallDays > mostKeepDays {
 		return config, wrongCall("--keep-install-days must be from 1 to %d", mostKeepDays)
 	}

@@ -21,7 +21,7 @@ func (s *console) breakdown(v visit) error {
 	}
 	names := breakdown.Names()
 	view := web.Breakdown{
-		Query: query, Totals: breakdown.Totals, Events: names.Events, Currencies: names.Currencies,
+		Query: query, Totals: breakdown.Totals, Gaps: breakdown.Gaps, Events: names.Events, Currencies: names.Currencies,
 		ReengagedEvents: names.ReengagedEvents, ReengagedCurrencies: names.ReengagedCurrencies,
 	}
 	if view.Rows, view.Next, err = s.Reports.Page(v.ctx(), v.page.App, breakdown, v.Query("cursor"), breakdownRows); err != nil {

@@ -124,6 +124,8 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	admin.POST("/settings/icon/remove", step(s.removeIcon))
 	admin.GET("/delete", step(appForm)) // Where the language link of a refused deletion leads.
 	admin.POST("/delete", step(s.deleteApp))
+	admin.GET("/detail", step(s.showDetail))
+	admin.POST("/detail", step(s.dropDetail))
 	admin.GET("/keys", step(func(v visit) error { return s.showKeys(v, http.StatusOK, web.Keys{}) }))
 	admin.POST("/keys", step(s.issueKey))
 	admin.POST("/keys/:id/revoke", step(s.revokeKey))

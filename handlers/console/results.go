@@ -60,3 +60,15 @@ func (s *console) listEventNames(v visit) error {
 func (s *console) freeEventName(v visit) error {
 	return v.finish(s.Attribution.FreeEventName(v.ctx(), v.page.App, v.input("name")), v.page.Base()+"/event-names", "name-freed")
 }
+
+func (s *console) showDetail(v visit) error {
+	detail, err := s.Reports.Results.Detail(v.ctx(), v.page.App)
+	if err != nil {
+		return err
+	}
+	return v.show(http.StatusOK, "detail", web.Detail{Detail: detail, Today: results.MomentOf(v.page.App, v.page.Now).Day})
+}
+
+func (s *console) dropDetail(v visit) error {
+	return v.finish(s.Reports.Results.DropDetail(v.ctx(), v.page.App, v.page.Now, v.input("to")), v.page.Base()+"/detail", "")
+}

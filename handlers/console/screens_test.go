@@ -81,7 +81,7 @@ func TestEveryScreenEmptyAndFull(t *testing.T) {
 		"links": "/links", "links-none": "/links?q=nothing", "link": "/links/winter", "link-form": "/links/winter/edit", "new-link": "/new-link",
 		"template": "/links/product", "template-form": "/links/product/edit", "share": "/links/" + share, "share-found": "/links?q=" + share,
 		"batches": "/batches", "batch": "/batches/" + batch, "batch-form": "/batches/" + batch + "/edit", "batch-links": "/links?batch=" + batch,
-		"batch-sold": "/batches/" + sold, "user": "/user?id=会员+1", "user-none": "/find?id=nobody", "event-names": "/event-names", "breakdown": "/breakdown?by=source",
+		"batch-sold": "/batches/" + sold, "user": "/user?id=会员+1", "user-none": "/find?id=nobody", "event-names": "/event-names", "detail": "/detail", "breakdown": "/breakdown?by=source",
 		"launches": "/launches", "launch": "/launch?id=" + guessed, "setup": "/setup", "settings": "/settings", "keys": "/keys", "trials": "/trials", "trial": "/trials/" + simulateTrial(s), "error": "/links/none",
 	} {
 		visit(name, "/console/apps/shop"+screen)
@@ -136,7 +136,7 @@ func simulateCounts(t *testing.T, data store.Store, codes []string) {
 	ctx, random, buffer := context.Background(), rand.New(rand.NewPCG(1, 2)), tally.New(data)
 	app, err := data.App(ctx, "shop")
 	testenv.Must(t, err)
-	counter := results.New(buffer)
+	counter := results.New(buffer, data, 0)
 	for rank, code := range codes {
 		l, err := data.Link(ctx, code)
 		testenv.Must(t, err)

@@ -30,6 +30,7 @@ paths:
                   to: {type: string, format: date}
                   timezone: {type: string}
                   totals: {$ref: "#/components/schemas/Figures"}
+                  incomplete: {$ref: "#/components/schemas/Incomplete"}
                   next_cursor: {type: string}
                   rows:
                     type: array
@@ -45,7 +46,7 @@ paths:
                               type: string
                               enum: [other, none, organic, deleted, batch]
                               description: >-
-                                Set if the row is no value that can be asked for: the values beyond the cap, what came by a link
+                                Set if the row is no value that can be asked for: what could not be kept apart, what came by a link
                                 without a value, what came by no link, a deleted link, or all links of the batch whose id is the key.
                                 The first three come last, whatever the sort.
         default: {$ref: "#/components/responses/Problem"}

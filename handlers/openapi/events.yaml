@@ -98,7 +98,7 @@ paths:
 components:
   headers:
     EventWarning:
-      description: One for each of duplicate_id, unknown_currency, too_many_names and user_not_tied that applies.
+      description: One for each of duplicate_id, unknown_currency, too_many_currencies, too_many_names and user_not_tied that applies.
       schema: {type: string}
   schemas:
     Money:

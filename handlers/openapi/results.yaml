@@ -46,8 +46,58 @@ paths:
             text/csv:
               schema: {type: string}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/apps/{app}/results/detail:
+    parameters: [{$ref: "#/components/parameters/App"}]
+    get:
+      operationId: getResultsDetail
+      tags: [results]
+      summary: Up to which day the detail of results has been dropped.
+      security: [{key: []}]
+      responses:
+        "200":
+          description: The state.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ResultsDetail"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: dropResultsDetail
+      tags: [results]
+      summary: Drop the breakdowns of all days up to one, and keep their totals. It needs the admin key, and cannot be undone.
+      security: [{key: []}]
+      parameters:
+        - {name: to, in: query, required: true, description: "The last day to drop, at the latest today.", schema: {type: string, format: date}}
+      responses:
+        "202":
+          description: Reports no longer have the detail, and it is being deleted in the background.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ResultsDetail"}
+        default: {$ref: "#/components/responses/Problem"}
 components:
   schemas:
+    ResultsDetail:
+      type: object
+      required: [deleting]
+      properties:
+        dropped_to: {type: string, format: date, description: The last day without detail. Absent if none has been dropped.}
+        deleting: {type: boolean, description: Dropped detail is still being deleted from the store.}
+    Incomplete:
+      type: array
+      description: >-
+        What the answer may lack. Absent if it is whole. A CSV file gives the reasons in a last column, incomplete,
+        and in Deferlink-Warning headers.
+      items:
+        type: object
+        required: [part, reason, from, to]
+        properties:
+          part:
+            type: string
+            enum: [totals, previous, rows, by_campaign, splits, hours]
+            description: With totals, every figure may be incomplete. Splits are by_os and by_environment. Incomplete hours are left out.
+          reason: {type: string, enum: [detail_dropped, too_many_values, daily_limit, too_many_currencies]}
+          from: {type: string, format: date}
+          to: {type: string, format: date}
     Counts:
       type: object
       required: [clicks, opens, store_taps, installs, installs_exact, installs_guessed, installs_organic]
@@ -94,6 +144,7 @@ components:
         to: {type: string, format: date}
         timezone: {type: string}
         totals: {$ref: "#/components/schemas/Figures"}
+        incomplete: {$ref: "#/components/schemas/Incomplete"}
         previous: {$ref: "#/components/schemas/Figures"}
         previous_from: {type: string, format: date}
         previous_to: {type: string, format: date}

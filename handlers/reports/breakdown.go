@@ -10,7 +10,6 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
-	"github.com/deferlink/deferlink/internal/batch/sheet"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -41,6 +40,9 @@ func (r Reports) Page(ctx context.Context, app *link.App, breakdown *results.Bre
 	rows, next, err := breakdown.Page(cursor, limit)
 	if err != nil {
 		return nil, "", err
+	}
+	if !slices.ContainsFunc(rows, func(row results.BreakdownRow) bool { return row.LinkBirth != "" }) {
+		return rows, next, nil
 	}
 	return rows, next, catalog.EachAtOnce(ctx, len(rows), func(ctx context.Context, i int) error {
 		if rows[i].LinkBirth == "" {
@@ -80,7 +82,8 @@ func (r Reports) breakdown(c *gin.Context, app *link.App) error {
 		Totals   results.Figures        `json:"totals"`
 		Rows     []results.BreakdownRow `json:"rows"`
 		Next     string                 `json:"next_cursor,omitempty"`
-	}{q.Period.From(), q.Period.To(), app.Timezone, breakdown.Totals, rows, next}, err)
+		Gaps     results.Gaps           `json:"incomplete,omitempty"`
+	}{q.Period.From(), q.Period.To(), app.Timezone, breakdown.Totals, rows, next, breakdown.Gaps}, err)
 	return nil
 }
 
@@ -106,23 +109,24 @@ func (r Reports) DownloadBreakdown(c *gin.Context, app *link.App) error {
 	}
 	// A parameter's name may be unfit for a file's.
 	by, _, _ := strings.Cut(string(q.By), ".")
-	file := sheet.Download(c.Writer, strings.Join([]string{app.ID, by, q.Period.From(), q.Period.To()}, "_"), sheet.ForExcel)
 	// The figures of re-engagement come last, so that the others keep their places.
 	columns, reengaged := slices.Concat(fixedColumns, breakdown.Names().Metrics()), breakdown.Names().ReengagedMetrics()
 	header := slices.Concat([]string{"key"}, results.Headings(columns), []string{"kind"}, results.Headings(reengaged))
-	_ = file.Write(header...) // It fails only if the client has gone.
-	file.SetNumeric(1, 1+len(columns))
-	file.SetNumeric(len(header)-len(reengaged), len(header))
+	d := startDownload(c, []string{app.ID, by, q.Period.From(), q.Period.To()}, breakdown.Gaps, header)
+	d.file.SetNumeric(1, 1+len(columns))
+	d.file.SetNumeric(len(header)-len(reengaged), len(header))
+	if len(rows) == 0 && len(breakdown.Gaps) > 0 {
+		d.write("", make([]string, len(header))) // A file with no rows would say that nothing happened.
+	}
 	for {
 		for _, row := range rows {
-			_ = file.Write(slices.Concat([]string{row.Key}, row.Cells(columns, units), []string{string(row.Kind)}, row.Cells(reengaged, units))...)
+			d.write("", slices.Concat([]string{row.Key}, row.Cells(columns, units), []string{string(row.Kind)}, row.Cells(reengaged, units)))
 		}
 		if next == "" || !whole {
-			_ = file.Close()
+			d.finish()
 			return nil
 		}
-		if rows, next, err = r.Page(c.Request.Context(), app, breakdown, next, limit); err != nil {
-			panic(http.ErrAbortHandler) // Half an answer must not look like a whole one.
-		}
+		rows, next, err = r.Page(c.Request.Context(), app, breakdown, next, limit)
+		d.check(err)
 	}
 }

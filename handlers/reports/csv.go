@@ -2,12 +2,10 @@ package reports
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
-	"github.com/deferlink/deferlink/internal/batch/sheet"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/results"
@@ -18,6 +16,9 @@ var fixedColumns = []results.Metric{
 	results.Clicks, results.Opens, results.StoreTaps, results.Installs, results.ExactInstalls, results.GuessedInstalls, results.OrganicInstalls,
 	results.FlaggedInstalls, results.ExistingUsers, results.RetainedDay1, results.RetainedDay7, results.RetainedDay30,
 }
+
+// partOfTable is the part of a report that each table shows, besides its totals.
+var partOfTable = map[string]results.Part{"os": results.InSplits, "environment": results.InSplits, "campaign": results.InCampaigns}
 
 // tableRow is a row of one of a report's tables.
 type tableRow struct {
@@ -47,13 +48,20 @@ func (r Reports) Download(c *gin.Context, app *link.App) error {
 	}
 
 	columns := slices.Concat(fixedColumns, report.Names.Metrics(), report.Names.ReengagedMetrics())
-	file := sheet.Download(c.Writer, strings.Join([]string{app.ID, by, report.From, report.To}, "_"), sheet.ForExcel)
-	_ = file.Write(append(labels, results.Headings(columns)...)...) // It fails only if the client has gone.
-	file.SetNumeric(len(labels), len(labels)+len(columns))
+	gaps := report.Gaps.In(results.InTotals, partOfTable[by])
+	d := startDownload(c, []string{app.ID, by, report.From, report.To}, gaps, slices.Concat(labels, results.Headings(columns)))
+	d.file.SetNumeric(len(labels), len(labels)+len(columns))
 	for _, row := range rows {
-		_ = file.Write(append(row.labels, row.figures.Cells(columns, units)...)...)
+		var date string
+		if by == "day" {
+			date = row.labels[0]
+		}
+		d.write(date, append(row.labels, row.figures.Cells(columns, units)...))
 	}
-	_ = file.Close()
+	if len(rows) == 0 && len(gaps) > 0 {
+		d.write("", make([]string, len(labels)+len(columns))) // A file with no rows would say that nothing happened.
+	}
+	d.finish()
 	return nil
 }
 

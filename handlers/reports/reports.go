@@ -37,6 +37,8 @@ func (r Reports) Mount(routes *handlers.Routes) {
 		_, report, err := r.Read(c, handlers.AppOf(c))
 		handlers.Respond(c, http.StatusOK, report, err)
 	})
+	routes.App.GET("/results/detail", r.showDetail)
+	routes.AppAdmin().DELETE("/results/detail", r.dropDetail)
 	for path, answer := range map[string]func(*gin.Context, *link.App) error{
 		"/results.csv": r.Download, "/breakdown": r.breakdown, "/breakdown.csv": r.DownloadBreakdown, "/links/:code/shares": r.shares,
 	} {

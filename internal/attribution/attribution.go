@@ -50,6 +50,8 @@ type Config struct {
 	// Hosts tells our short links from other URLs that may open an app.
 	Hosts        link.Hosts
 	KeepInstalls time.Duration
+	// DetailPerDay is that of results.New.
+	DetailPerDay int64
 	Now          func() time.Time
 	Log          *slog.Logger
 	// RenewShare is called for a share that has been opened and needs renewal. It may be nil if there are no shares.
@@ -75,7 +77,7 @@ func Start(config Config) *Service {
 	return &Service{
 		Config:   config,
 		Trials:   &trial.Trials{Store: config.Store, Hash: config.Keys.Hash, Now: config.Now},
-		results:  results.New(config.Counts),
+		results:  results.New(config.Counts, config.Store, config.DetailPerDay),
 		census:   newCensuses(config.Counts),
 		names:    &eventNames{values: config.Store},
 		arrivals: arrivals{unwritten: make(map[store.Address]map[uuid.UUID]time.Time)},

@@ -20,6 +20,8 @@ const (
 	DuplicateID Warning = "duplicate_id"
 	// UnknownCurrency means that the money was recorded under a code whose decimals are not known.
 	UnknownCurrency Warning = "unknown_currency"
+	// TooManyCurrencies means that the event is recorded and counted, but that results leave out its money.
+	TooManyCurrencies Warning = "too_many_currencies"
 	// TooManyNames means that results count the event under OtherEvents.
 	TooManyNames Warning = "too_many_names"
 	// UserNotTied means that too many installs have claimed the user's id without a key, so a search for it does not list this one.

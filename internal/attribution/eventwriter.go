@@ -223,19 +223,39 @@ func (w *eventWriter) saveAs(ctx context.Context, place slot, name string) error
 	if open := w.activity.openBefore(w.event.At, w.install); open != nil {
 		own.Reengagement, own.Reengaged = &open.Reengagement, &open.Counted
 	}
+	counted, err := w.admitCurrency(ctx)
+	if err != nil {
+		return err
+	}
+	if !counted {
+		own.RevenueOmitted = true
+		w.warnings = append(w.warnings, TooManyCurrencies)
+	}
 
+	additions := w.additionsOf(own)
 	write := w.activity.prepare(place.id, own)
 	write.Event.Keep, write.Renew = w.KeepInstalls, w.KeepInstalls
 	write.Limit = maxEvents + w.activity.marks()
 	if w.event.Verified {
 		write.Limit = maxVerifiedEvents + w.activity.marks()
 	}
-	write.Additions = own.additions(w.app, w.install, 1)
+	write.Additions = additions
 	if place.earlier != nil {
 		write.Replacing = place.data
 		write.Additions = append(write.Additions, place.earlier.additions(w.app, w.install, -1)...)
 	}
 	return w.activity.write(ctx, write)
+}
+
+// additionsOf counts an event in as much detail as it may have, and records in the event how much that is.
+func (w *eventWriter) additionsOf(own *storedEvent) []store.Addition {
+	if w.event.Verified {
+		return own.additions(w.app, w.install, 1)
+	}
+	return w.results.Admit(w.app, results.UnverifiedEvents, w.event.RecordedAt, func(omitted results.Omission) []store.Addition {
+		own.Counted.Omitted = omitted
+		return own.additions(w.app, w.install, 1)
+	})
 }
 
 // confirmTie looks at the user's index after the event is stored. An erasure may have deleted the index since the tie was read.

@@ -203,8 +203,8 @@ func (s *Service) save(ctx context.Context, l *launch, answer Answer, click *lin
 		answered.Environment = click.Environment
 		install.Claim = &store.Claim{Click: click.ID, Exact: answer.Exact, At: answered.At, Keep: claimKeep(l.app, answer.Exact)}
 	}
-	own := newRecord(l.app, answered)
-	install.Data, install.Additions = store.Encode(own), own.additions(l.app, *own.Counted, 1)
+	own, additions := s.newRecord(l.app, answered, l.history.Events)
+	install.Data, install.Additions = store.Encode(own), additions
 	if l.earlier != nil {
 		undone, err := s.takeBack(ctx, l.app, l.earlier, l.history.Events)
 		if err != nil {

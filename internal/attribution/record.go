@@ -21,6 +21,11 @@ type record struct {
 type counted struct {
 	results.Moment
 	countedLink
+	// Omitted is the detail that the app's allowance had no room for.
+	Omitted results.Omission `json:"omitted,omitempty"`
+	// EventsOmitted is the least that is omitted of an install's unverified events. It is set
+	// if the allowance had no room for them when a late match moved them to its link.
+	EventsOmitted results.Omission `json:"events_omitted,omitempty"`
 }
 
 // countedLink is the part of counted that comes from a link.
@@ -50,12 +55,24 @@ func (c countedLink) credit(code string, campaign link.Campaign, params map[stri
 	return credit
 }
 
-func newRecord(app *link.App, install Install) *record {
+// newRecord returns an install's record and the additions that count it. The events are those that it takes over from an earlier answer.
+func (s *Service) newRecord(app *link.App, install Install, events []store.Event) (*record, []store.Addition) {
 	r := &record{install, &counted{Moment: results.MomentOf(app, install.At)}}
 	if install.Matched {
 		r.Counted.countedLink = countedLinkOf(app, install.Match)
 	}
-	return r
+	if len(events) > 0 {
+		s.results.Admit(app, results.UnverifiedEvents, s.now(), func(omitted results.Omission) []store.Addition {
+			r.Counted.EventsOmitted = omitted
+			// A damaged event is reported by the caller, which reads them again to move them.
+			moved, _ := r.eventAdditions(app, events, 1)
+			return netOf(moved)
+		})
+	}
+	return r, s.results.Admit(app, results.Launches, s.now(), func(omitted results.Omission) []store.Addition {
+		r.Counted.Omitted = omitted
+		return r.additions(app, *r.Counted, 1)
+	})
 }
 
 func decodeRecord(data json.RawMessage, err error) (*record, error) {
@@ -88,11 +105,11 @@ func (r *record) metrics() []results.Metric {
 
 func (r *record) credit(at counted) results.Credit {
 	if !r.Matched {
-		return results.Credit{Moment: at.Moment, OS: r.OS, Environment: results.NoEnvironment}
+		return results.Credit{Moment: at.Moment, OS: r.OS, Environment: results.NoEnvironment, Omitted: at.Omitted}
 	}
 	credit := at.credit(r.Link, r.Campaign, r.Destination.Params)
 	credit.Moment, credit.At, credit.Share = at.Moment, r.At, r.Share
-	credit.OS, credit.Environment = r.OS, r.Environment
+	credit.OS, credit.Environment, credit.Omitted = r.OS, r.Environment, at.Omitted
 	return credit
 }
 

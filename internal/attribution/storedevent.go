@@ -21,10 +21,12 @@ const (
 type storedEvent struct {
 	*Event
 	Metric results.Metric `json:"metric"`
-	// Counted has the day and hour of the event itself. Its other fields are used only if the install is of format 1, and so has none.
+	// Counted has the day, hour and omission of the event itself. Its other fields are used only if the install is of format 1, and so has none.
 	Counted counted `json:"counted"`
 	// Reengaged is set along with the event's Reengagement.
 	Reengaged *countedOpen `json:"reengaged,omitempty"`
+	// RevenueOmitted is set if the event's money is not counted, because its currency is one unknown code too many.
+	RevenueOmitted bool `json:"revenue_omitted,omitempty"`
 }
 
 // additions credit the event to whatever brought the install, and to the link that it had opened. With -1 they take it back.
@@ -36,13 +38,19 @@ func (e *storedEvent) additions(app *link.App, r *record, sign int64) []store.Ad
 	if e.Event == nil {
 		return r.credit(at).Additions(app, e.Metric, sign)
 	}
+	var omitted results.Omission
+	if !e.Verified {
+		omitted = max(e.Counted.Omitted, at.EventsOmitted)
+	}
 	var additions []store.Addition
 	add := func(credit results.Credit, metric results.Metric, amount int64) {
-		credit.Moment, credit.At = e.Counted.Moment, e.At
+		credit.Moment, credit.At, credit.Omitted = e.Counted.Moment, e.At, omitted
 		additions = append(additions, credit.Additions(app, metric, sign*amount)...)
 	}
 	amounts := map[results.Metric]int64{e.Metric: 1}
-	if e.Revenue != nil {
+	if e.RevenueOmitted {
+		additions = append(additions, e.Counted.RevenueOmitted(app))
+	} else if e.Revenue != nil {
 		amounts[results.RevenueIn(e.Revenue.Currency, e.Verified)] = e.Revenue.Amount
 	}
 	for metric, amount := range amounts {

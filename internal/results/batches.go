@@ -18,7 +18,7 @@ const batchBirth = "batch"
 func batchScope(id string) string { return "batch/" + id }
 
 func (s appSets) rows(batch string, row int) store.CounterSet {
-	return store.CounterSet{App: s.space, Name: s.root + "rows/" + batch + "/" + strconv.Itoa(row/store.RowsPerPart)}
+	return store.CounterSet{App: s.space, Name: s.root + rowsFolder + "/" + batch + "/" + strconv.Itoa(row/store.RowsPerPart)}
 }
 
 func rowPrefix(row int) string { return strconv.Itoa(row) + keyEnd }
@@ -32,7 +32,7 @@ type rowCount struct {
 
 // rowCounts visits the counts that start with a prefix in a set of rows.
 func (r reader) rowCounts(ctx context.Context, app *link.App, set store.CounterSet, prefix string, visit func(rowCount)) error {
-	return r.counters.EachCount(ctx, []store.CounterSet{set}, prefix, func(_ int, name string, amount int64) {
+	return r.each(ctx, []store.CounterSet{set}, prefix, func(_ int, name string, amount int64) {
 		rowText, rest, _ := strings.Cut(name, keyEnd)
 		secondText, metric, label, ok := splitCounter(rest)
 		row, rowErr := strconv.Atoi(rowText)
@@ -78,13 +78,26 @@ func (r *Results) BatchNames(ctx context.Context, app *link.App, batch string, f
 	if err != nil {
 		return Names{}, err
 	}
-	// A day more at each end covers a change of the app's time zone.
-	period := Period{LastDays(app, from, 2).from, LastDays(app, to, 1).to.AddDate(0, 0, 1)}
-	counters, err := read.scopes(ctx, period, "", batchScope(batch))
+	counters, err := read.scopes(ctx, around(app, from, to), "", batchScope(batch))
 	if err != nil {
 		return Names{}, err
 	}
 	return namesOfCounters(counters), nil
+}
+
+// BatchGaps returns what BatchRows may lack, from one time to another.
+func (r *Results) BatchGaps(ctx context.Context, app *link.App, from, to time.Time) (Gaps, error) {
+	read, err := r.reader(ctx, app)
+	if err != nil {
+		return nil, err
+	}
+	_, err = read.noteOmitted(ctx, InTotals, around(app, from, to), fromBatchLinks, fromRevenue)
+	return *read.gaps, err
+}
+
+// around is the days from one time to another. A day more at each end covers a change of the app's time zone.
+func around(app *link.App, from, to time.Time) Period {
+	return Period{LastDays(app, from, 2).from, LastDays(app, to, 1).to.AddDate(0, 0, 1)}
 }
 
 // BatchRows returns a function that gives the results of the store.RowsPerPart rows of a batch from first on.
@@ -136,12 +149,10 @@ type firstKey struct {
 	Moment
 }
 
-var firstSeed = maphash.MakeSeed()
-
 func (f *firstSeconds) of(key firstKey, at time.Time) time.Time {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	slot := &f.slots[maphash.Comparable(firstSeed, key)%uint64(len(f.slots))]
+	slot := &f.slots[maphash.Comparable(hashSeed, key)%uint64(len(f.slots))]
 	if slot.key != key || at.Before(slot.at) {
 		slot.key, slot.at = key, at
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/base64"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -29,7 +30,7 @@ type Kind string
 
 // The kinds. The first three come last in a breakdown, in this order, and make its rows add up to its totals.
 const (
-	// KindOther has the values beyond MaxKeys.
+	// KindOther has what cannot be told apart. The breakdown's Gaps say why.
 	KindOther Kind = "other"
 	// KindNone has what came by a link, but without a value.
 	KindNone Kind = "none"
@@ -60,8 +61,10 @@ type BreakdownRow struct {
 // Breakdown is all the rows of a query, in order.
 type Breakdown struct {
 	Totals Figures
-	table  *table
-	lines  []*line
+	// Gaps say what the totals or the rows may lack.
+	Gaps  Gaps
+	table *table
+	lines []*line
 }
 
 // ParseDimension reads what a breakdown is by.
@@ -91,55 +94,69 @@ func (r *Results) Breakdown(ctx context.Context, q BreakdownQuery) (*Breakdown, 
 	if err != nil {
 		return nil, err
 	}
-	ofApp, err := read.scopes(ctx, q.Period, "", appScope)
+	ofApp, err := read.dayTotals(ctx, q.Period)
 	if err != nil {
 		return nil, err
 	}
-	columns := fewestColumns(q.Period, ofApp)
-	t, totals := newTable(q.By, columns), ofApp
-	// unnamed is the row with no value. It is worked out as the totals minus all other rows.
-	var unnamed, organic line
-	var overflowed bool
+	totals := ofApp
 	if q.Campaign != "" {
-		totals, err = read.campaign(ctx, q.Period, q.Campaign)
-	} else {
-		err = read.cells(ctx, Row{By: withoutLink}, columns, func(c cell) { organic.add(t.metricOf[c.column], c.amount) })
+		totals, err = q.totals(ctx, read)
+		if err != nil {
+			return nil, err
+		}
 	}
-	if err != nil {
+	if _, err := read.noteOmitted(ctx, InTotals, q.Period, fromRevenue); err != nil {
 		return nil, err
 	}
+	columns := read.fewestColumns(q.Period, ofApp)
+	// A table that fills up keeps the keys that it met first, so a flood of clicks must be read last.
+	slices.SortStableFunc(columns, func(a, b column) int { return cmp.Compare(q.readOrder(a.metric), q.readOrder(b.metric)) })
+
+	t := newTable(q.By, columns)
+	var organic line
+	if q.Campaign == "" {
+		err := read.cells(ctx, Row{By: withoutLink}, columns, func(c cell) { organic.add(t.metricOf[c.column], c.amount) })
+		if err != nil {
+			return nil, err
+		}
+	}
+	// remainder ends up as the totals minus all rows.
+	remainder := make(map[Metric]int64)
 	err = read.cells(ctx, Row{By: q.By}, columns, func(c cell) {
-		overflowed = overflowed || c.key == ""
 		if inCampaign(q.Campaign, c.campaign) {
 			t.add(c)
-			unnamed.add(t.metricOf[c.column], -c.amount)
+			remainder[columns[c.column].metric] -= c.amount
 		}
 	})
 	if err != nil {
 		return nil, err
 	}
 	// A parameter that the app has stopped reporting keeps its past.
-	if name, isParam := q.By.Param(); isParam && len(t.lines) == 0 && !slices.Contains(q.App.ReportParams, name) {
+	if name, isParam := q.By.Param(); isParam && t.lines == 0 && !slices.Contains(q.App.ReportParams, name) {
 		return nil, problem.Invalid("by", "names %q, which is not among the app's report_params", name).Named("unreported")
+	}
+	for a := range organic.all {
+		remainder[t.metrics[a.metric]] -= a.value
 	}
 
 	b := &Breakdown{Totals: newFigures(), table: t}
 	for _, c := range within(q.Period, totals) {
 		b.Totals.add(c.metric, c.amount)
-		unnamed.add(t.index(c.metric), c.amount)
-		if c.metric == OrganicInstalls {
+		switch {
+		case c.metric == OrganicInstalls:
 			organic.add(t.index(c.metric), c.amount)
+		case read.dropped(c.date):
+			t.rest.add(t.index(c.metric), c.amount)
+		default:
+			remainder[c.metric] += c.amount
 		}
 	}
-	for _, a := range organic.amounts {
-		unnamed.add(a.metric, -a.value)
+	unnamed, err := q.placeRemainder(ctx, read, t, columns, remainder)
+	if err != nil {
+		return nil, err
 	}
-	t.dropReadSkew(&unnamed)
-	if overflowed && q.Campaign != "" {
-		t.rest, unnamed = unnamed, line{} // What overflowed does not say its campaign.
-	}
-	b.lines = t.sorted(q.Sort)
-	for i, l := range []*line{&t.rest, &unnamed, &organic} {
+	b.Gaps, b.lines = *read.gaps, t.sorted(q.Sort)
+	for i, l := range []*line{&t.rest, unnamed, &organic} {
 		l.key, l.rank = strconv.Itoa(i), lastRank
 		if !l.empty() {
 			b.lines = append(b.lines, l)
@@ -148,14 +165,71 @@ func (r *Results) Breakdown(ctx context.Context, q BreakdownQuery) (*Breakdown, 
 	return b, nil
 }
 
-// dropReadSkew sets negative counts to zero in a line that is the totals minus the other rows. Those rows are read after the totals,
-// so under traffic they can be ahead. Revenue is left alone, since refunds can make it negative.
-func (t *table) dropReadSkew(l *line) {
-	for i, a := range l.amounts {
-		if a.value < 0 && t.metrics[a.metric].Currency() == "" {
-			l.amounts[i].value = 0
+// totals returns the counters of the query's campaign, or else of its app.
+func (q BreakdownQuery) totals(ctx context.Context, read reader) ([]counter, error) {
+	if q.Campaign == "" {
+		return read.dayTotals(ctx, q.Period)
+	}
+	return read.campaign(ctx, q.Period, q.Period, q.Campaign)
+}
+
+func (q BreakdownQuery) readOrder(metric Metric) int {
+	_, _, verified := metric.parts()
+	switch {
+	case verified:
+		return 0
+	case metric.partOf(Installs):
+		return 1
+	case metric.partOf(q.Sort):
+		return 2
+	}
+	return 3
+}
+
+// placeRemainder notes the gaps of the rows, and returns the line of what had no value. That is the
+// remainder, except for the metrics of which some rows lack something: their remainder goes to the table's rest.
+func (q BreakdownQuery) placeRemainder(ctx context.Context, read reader, t *table, columns []column, remainder map[Metric]int64) (*line, error) {
+	if t.full {
+		read.gaps.join(Gap{InRows, TooManyValues, q.Period.From(), q.Period.To()})
+	}
+	lacking, full, err := read.noteRowGaps(ctx, InRows, q.Period, q.By, columns)
+	if err != nil {
+		return nil, err
+	}
+	if q.Campaign != "" {
+		lacking = append(lacking, full...) // What overflowed does not say its campaign, so it was not read.
+	}
+	unclear := make(map[Metric]bool)
+	for _, c := range lacking {
+		unclear[c.metric] = true
+	}
+	dropExcess(remainder)
+	var unnamed line
+	for metric, amount := range remainder {
+		if unclear[metric] {
+			t.rest.add(t.index(metric), amount)
+		} else {
+			unnamed.add(t.index(metric), amount)
 		}
 	}
+	return &unnamed, nil
+}
+
+// dropExcess removes from a remainder what is negative only because the rows have more than the totals. They are read later, so
+// under traffic they can be ahead, and a campaign's totals can have gaps. Revenue can truly be negative, but only along with a refund's event.
+func dropExcess(remainder map[Metric]int64) {
+	// Each family of revenue is named like that of its events.
+	withEvents := make(map[string]bool)
+	for metric, amount := range remainder {
+		family, _, _ := strings.Cut(string(metric), ".")
+		if kind, isEvents := strings.CutSuffix(family, eventsFamily); isEvents && amount > 0 {
+			withEvents[kind+revenueFamily] = true
+		}
+	}
+	maps.DeleteFunc(remainder, func(metric Metric, amount int64) bool {
+		family, _, _ := strings.Cut(string(metric), ".")
+		return amount < 0 && !withEvents[family]
+	})
 }
 
 // Page returns the rows after a cursor, and the cursor of the next page or "" after the last.

@@ -34,7 +34,7 @@ func (r *Results) TooYoung(ctx context.Context, q BreakdownQuery, now time.Time,
 	if err != nil {
 		return nil, total, err
 	}
-	counters, err := Query{Campaign: q.Campaign, Period: q.Period}.counters(ctx, read)
+	counters, err := q.totals(ctx, read)
 	if err != nil {
 		return nil, total, err
 	}
@@ -60,13 +60,16 @@ func (r *Results) TooYoung(ctx context.Context, q BreakdownQuery, now time.Time,
 	none, other := special(KindNone), special(KindOther)
 	for _, c := range counters {
 		total.add(q.App, now, c.date, c.amount)
-		if c.metric == OrganicInstalls {
+		switch {
+		case c.metric == OrganicInstalls:
 			add(special(KindOrganic), c.date, c.amount)
-		} else {
+		case read.dropped(c.date):
+			add(other, c.date, c.amount)
+		default:
 			add(none, c.date, c.amount)
 		}
 	}
-	columns := dayColumns(counters)
+	columns := read.dayColumns(counters)
 	err = read.cells(ctx, Row{By: q.By}, columns, func(c cell) {
 		if inCampaign(q.Campaign, c.campaign) {
 			add(cmp.Or(q.By.fold(c.key), other), columns[c.column].span, c.amount)

@@ -2,11 +2,14 @@
 package results
 
 import (
+	"cmp"
 	"sync"
 	"time"
 
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/results/tally"
+	"github.com/deferlink/deferlink/internal/state"
+	"github.com/deferlink/deferlink/store"
 )
 
 // NoEnvironment stands where no browser was involved: an organic install, or a link that opened the app directly.
@@ -25,15 +28,26 @@ type Event struct {
 	At          time.Time
 }
 
+// Store is what results need besides the buffer.
+type Store interface {
+	state.Store
+	store.CounterScans
+	store.CounterSets
+}
+
 // Results counts events and reads the counts back.
 type Results struct {
-	counts *tally.Buffer
-	firsts firstSeconds
+	counts     *tally.Buffer
+	store      Store
+	allowances *allowances
+	firsts     firstSeconds
 
 	mu sync.Mutex
 	// grouped counts the events since the last flush by the counters that they share. The names of those
 	// counters are then built once for each group, not for each event.
 	grouped map[group]int64
+	// latest is the time of the newest event so far.
+	latest time.Time
 }
 
 type group struct {
@@ -45,9 +59,9 @@ type group struct {
 // maxGroups bounds that map, since visitors can vary its keys.
 const maxGroups = 5000
 
-// New returns results that are kept in the buffer's store.
-func New(counts *tally.Buffer) *Results {
-	r := &Results{counts: counts, grouped: make(map[group]int64)}
+// New returns results that are kept in a store, by way of its buffer. A detailPerDay of 0 is DefaultDetailPerDay.
+func New(counts *tally.Buffer, data Store, detailPerDay int64) *Results {
+	r := &Results{counts: counts, store: data, allowances: newAllowances(cmp.Or(detailPerDay, DefaultDetailPerDay)), grouped: make(map[group]int64)}
 	counts.BeforeFlush(func() {
 		r.mu.Lock()
 		defer r.mu.Unlock()
@@ -72,17 +86,28 @@ func (r *Results) Count(event Event) {
 		}
 	}
 	if shared := credit.shared(); shared != credit {
-		own := adder{sets: setsOf(event.App), Credit: &credit, metric: event.Metric, amount: 1}
-		own.addOwn()
-		r.counts.Add(own.additions...)
+		r.addOwn(event, &credit)
 		credit = shared
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if event.At.After(r.latest) {
+		r.latest = event.At
+	}
 	r.grouped[group{event.App, event.Metric, credit}]++
 	if len(r.grouped) == maxGroups {
 		r.addGrouped()
 	}
+}
+
+func (r *Results) addOwn(event Event, credit *Credit) {
+	a := adder{sets: setsOf(event.App), Credit: credit, metric: event.Metric, amount: 1}
+	a.addOwn()
+	if !r.allowances.take(allowanceKey{event.App.Space(), credit.traffic(), OmitNothing}, event.At, a.additions) {
+		credit.Omitted, a.additions = OmitValues, a.additions[:0]
+		a.addOwn()
+	}
+	r.counts.Add(a.additions...)
 }
 
 func (r *Results) addGrouped() {
@@ -90,7 +115,19 @@ func (r *Results) addGrouped() {
 	for events, count := range r.grouped {
 		a = adder{setsOf(events.app), &events.Credit, events.metric, count, a.additions[:0]}
 		a.addShared()
+		if !r.allowances.take(allowanceKey{events.app.Space(), events.traffic(), OmitValues}, r.latest, a.additions) {
+			a.Omitted, a.additions = OmitRows, a.additions[:0]
+			a.addShared()
+		}
 		r.counts.Add(a.additions...)
 	}
 	clear(r.grouped)
+}
+
+// traffic is that of a visit.
+func (c Credit) traffic() Traffic {
+	if c.Batch != "" {
+		return batchVisits
+	}
+	return visits
 }

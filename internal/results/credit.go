@@ -39,7 +39,8 @@ type Credit struct {
 	// VisitorCampaign is set if the campaign's name is not the link's own.
 	VisitorCampaign bool
 	// Params are the values of the reported parameters.
-	Params [link.MaxReportParams]Row
+	Params  [link.MaxReportParams]Row
+	Omitted Omission
 }
 
 // Additions count an amount of a metric. The first is for the whole app.
@@ -48,6 +49,13 @@ func (c Credit) Additions(app *link.App, metric Metric, amount int64) []store.Ad
 	a.addShared()
 	a.addOwn()
 	return a.additions
+}
+
+// RevenueOmitted notes that the money of an event was not counted, because its app has seen too many unknown currencies.
+func (m Moment) RevenueOmitted(app *link.App) store.Addition {
+	a := adder{sets: setsOf(app), Credit: &Credit{Moment: m}, metric: revenueFamily}
+	a.noteOmitted(fromRevenue)
+	return a.additions[0]
 }
 
 // shared returns the credit without the fields that only addOwn reads, so that events
@@ -76,21 +84,20 @@ func (a *adder) add(set store.CounterSet, counter string, limit int, keep time.D
 
 func (a *adder) label() string { return " " + string(a.metric) + " " + a.OS + " " + a.Environment }
 
+// noteOmitted leaves a note for reports. Only the counter's name matters, so taking back does not remove it.
+func (a *adder) noteOmitted(kind omitted) {
+	month, day := monthAndDay(a.Day)
+	name := day + " " + string(kind) + " " + string(a.metric)
+	a.additions = append(a.additions, store.Addition{CounterSet: a.sets.month(month, omittedScope), Counter: name, Amount: 1})
+}
+
 // addShared adds to the counters that many visitors have in common.
 func (a *adder) addShared() {
 	month, day := monthAndDay(a.Day)
 	split := day + a.label()
 	a.add(a.sets.month(month, appScope), split, 0, 0)
-	if a.Batch != "" {
-		a.add(a.sets.month(month, batchScope(a.Batch)), split, 0, 0)
-	} else if a.Code != "" {
-		a.add(a.sets.month(month, linkScope(a.Code, a.LinkBirth)), split, 0, 0)
-	}
-	name := a.Campaign.Name
-	if a.VisitorCampaign {
-		a.add(a.sets.month(month, visitorCampaignsScope), name+keyEnd+split, MaxKeys, 0)
-	} else if name != "" {
-		a.add(a.sets.month(month, campaignScope(name)), split, 0, 0)
+	if a.Code != "" {
+		a.addToLink(month, split)
 	}
 
 	var hour string
@@ -98,10 +105,18 @@ func (a *adder) addShared() {
 		hour = keyEnd + strconv.Itoa(a.Hour) + " " + string(a.metric)
 		a.add(a.sets.hours(a.Day, wholeApp), keyEnd+hour, 0, hoursKeep)
 	}
+	if a.Code == "" && hour != "" {
+		return // A breakdown finds organic installs themselves in the totals.
+	}
+	if a.Omitted >= OmitRows {
+		a.noteOmitted(fromRows)
+		return
+	}
+	if a.VisitorCampaign {
+		a.add(a.sets.month(month, visitorCampaignsScope), a.Campaign.Name+keyEnd+split, MaxKeys, 0)
+	}
 	if a.Code == "" {
-		if hour == "" { // A breakdown finds organic installs themselves in the totals.
-			a.addRow(Row{By: withoutLink}, "")
-		}
+		a.addRow(Row{By: withoutLink}, "")
 		return
 	}
 	for _, row := range []Row{{BySource, a.Campaign.Source}, {ByMedium, a.Campaign.Medium}, {ByCampaign, a.Campaign.Name}, {ByLink, a.keyByLink()}} {
@@ -111,9 +126,27 @@ func (a *adder) addShared() {
 	}
 }
 
+// addToLink adds to the totals of the link or its batch, and of its own campaign.
+func (a *adder) addToLink(month, split string) {
+	if a.Omitted >= OmitLink {
+		a.noteOmitted(fromLinks)
+		return
+	}
+	if a.Batch != "" {
+		a.add(a.sets.month(month, batchScope(a.Batch)), split, 0, 0)
+	} else {
+		a.add(a.sets.month(month, linkScope(a.Code, a.LinkBirth)), split, 0, 0)
+	}
+	if a.Campaign.Name != "" && !a.VisitorCampaign {
+		a.add(a.sets.month(month, campaignScope(a.Campaign.Name)), split, 0, 0)
+	}
+}
+
 // addOwn adds to the counters that may belong to one visitor alone: a batch's row, a share, and the values of reported parameters.
 func (a *adder) addOwn() {
-	if a.Batch != "" {
+	if a.Batch != "" && a.Omitted >= OmitValues {
+		a.noteOmitted(fromBatchLinks)
+	} else if a.Batch != "" {
 		a.add(a.sets.rows(a.Batch, a.BatchRow), rowPrefix(a.BatchRow)+strconv.FormatInt(a.At.Unix(), 10)+a.label(), 0, 0)
 	}
 	if a.Share != "" && slices.Contains(ofShares, a.metric) {
@@ -122,9 +155,14 @@ func (a *adder) addOwn() {
 	}
 	for _, param := range a.Params {
 		param.Key = link.Label(param.Key)
-		if param.Key != "" {
-			a.addRow(param, "")
+		if param.Key == "" {
+			continue
 		}
+		if a.Omitted >= OmitValues {
+			a.noteOmitted(fromParams)
+			return
+		}
+		a.addRow(param, "")
 	}
 }
 

@@ -41,7 +41,14 @@ func (q Query) hours(ctx context.Context, read reader) ([]Hour, error) {
 			}
 		})
 	}
-	return hours, read.counters.EachCount(ctx, []store.CounterSet{read.sets.hours(day, row.By)}, row.prefix(), func(_ int, name string, amount int64) {
+	sets := []store.CounterSet{read.sets.hours(day, row.By)}
+	if row.By != wholeApp {
+		whole, err := read.hoursAreWhole(ctx, q.Period, sets)
+		if err != nil || !whole {
+			return nil, err
+		}
+	}
+	return hours, read.each(ctx, sets, row.prefix(), func(_ int, name string, amount int64) {
 		key, rest, _ := strings.Cut(name, keyEnd)
 		campaign, rest, _ := strings.Cut(rest, keyEnd)
 		hourText, metric, _ := strings.Cut(rest, " ")
@@ -50,4 +57,20 @@ func (q Query) hours(ctx context.Context, read reader) ([]Hour, error) {
 			hours[hour].add(Metric(metric), amount)
 		}
 	})
+}
+
+// hoursAreWhole notes the gap if a day's set of hours lacks something. Such hours would contradict the totals, so they are left out.
+func (r reader) hoursAreWhole(ctx context.Context, day Period, sets []store.CounterSet) (bool, error) {
+	r.noteDropped(InHours, day)
+	if _, err := r.noteOmitted(ctx, InHours, day, fromRows); err != nil {
+		return false, err
+	}
+	overflowed, err := r.store.Overflowed(ctx, sets)
+	if err != nil {
+		return false, err
+	}
+	if overflowed[0] {
+		r.gaps.add(InHours, TooManyValues, day, day.From())
+	}
+	return len(r.gaps.In(InHours)) == 0, nil
 }

@@ -18,6 +18,7 @@ import (
 //	MONTH/shares/CODE/BIRTH/METRIC  SHARE, for the shares of a template; see shares.go
 //	MONTH/campaign/NAME        the same
 //	MONTH/visitor-campaigns    NAME|DD METRIC OS ENVIRONMENT, since visitors could make any number of sets
+//	MONTH/omitted              DD KIND METRIC, a note that something was counted without some detail; see gaps.go
 //	SPAN/by/DIMENSION/METRIC   KEY|CAMPAIGN, where SPAN is a day, and again its whole month
 //	DAY/hours/DIMENSION        KEY|CAMPAIGN|HOUR METRIC, but not for parameters, which have too many keys
 //
@@ -25,6 +26,8 @@ import (
 const (
 	appScope              = "app"
 	visitorCampaignsScope = "visitor-campaigns"
+	omittedScope          = "omitted"
+	rowsFolder            = "rows"
 	keyEnd                = "\x1f"
 
 	// MaxKeys is how many counters a set has whose names visitors choose. Each metric has sets

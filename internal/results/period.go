@@ -77,6 +77,16 @@ func parseDay(field, text string, otherwise time.Time) (time.Time, error) {
 	return day, nil
 }
 
+// spanOf returns the days of a span, which is a day or a month.
+func spanOf(span string) Period {
+	day, err := time.Parse(time.DateOnly, span)
+	if err == nil {
+		return Period{day, day}
+	}
+	first, _ := time.Parse("2006-01", span)
+	return Period{first, first.AddDate(0, 1, -1)}
+}
+
 // From is the first day, as 2027-01-31.
 func (p Period) From() string { return p.from.Format(time.DateOnly) }
 

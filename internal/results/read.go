@@ -3,22 +3,47 @@ package results
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/state"
 	"github.com/deferlink/deferlink/store"
 )
 
 // reader reads one app's counters, as they are once everything so far has been added.
 type reader struct {
-	counters store.CounterScans
-	sets     appSets
+	store Store
+	sets  appSets
+	// droppedTo is the last day whose detail has been dropped, or "".
+	droppedTo string
+	// gaps gathers what the reads so far have found to be missing.
+	gaps *Gaps
 }
 
 func (r *Results) reader(ctx context.Context, app *link.App) (reader, error) {
-	counters, err := r.counts.UpToDate(ctx, app.Space())
-	return reader{counters, setsOf(app)}, err
+	if _, err := r.counts.UpToDate(ctx, app.Space()); err != nil {
+		return reader{}, err
+	}
+	droppedTo, err := state.DetailDropped.At(app.Space()).GetOrZero(ctx, r.store)
+	return reader{r.store, setsOf(app), droppedTo, new(Gaps)}, err
+}
+
+// dropped reports whether a day has lost its detail, or a month any of it. Late events and resets still write there, so it must not be read.
+func (r reader) dropped(span string) bool { return span <= r.droppedTo }
+
+// each is the store's EachCount, but does no more work once the context has ended, however much the store has fetched.
+func (r reader) each(ctx context.Context, sets []store.CounterSet, prefix string, visit func(set int, counter string, amount int64)) error {
+	err := r.store.EachCount(ctx, sets, prefix, func(set int, counter string, amount int64) {
+		if ctx.Err() == nil {
+			visit(set, counter, amount)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	return store.Failure(ctx.Err())
 }
 
 // counter is a count of a scope. Its label is its system and browser.
@@ -31,6 +56,27 @@ type counter struct {
 
 // scopes returns the counters that start with a prefix, for all of the months that a period touches.
 func (r reader) scopes(ctx context.Context, period Period, prefix string, scopes ...string) (counters []counter, _ error) {
+	err := r.eachOfScopes(ctx, period, prefix, scopes, func(c counter) { counters = append(counters, c) })
+	return counters, err
+}
+
+// dayTotals returns the app's counters as scopes does, but summed over systems and browsers, and so far fewer.
+func (r reader) dayTotals(ctx context.Context, period Period) ([]counter, error) {
+	sums := make(map[column]int64)
+	err := r.eachOfScopes(ctx, period, "", []string{appScope}, func(c counter) { sums[column{c.date, c.metric}] += c.amount })
+	return countersOf(sums), err
+}
+
+// countersOf turns the sums of days' columns into counters without a label.
+func countersOf(sums map[column]int64) []counter {
+	counters := make([]counter, 0, len(sums))
+	for at, amount := range sums {
+		counters = append(counters, counter{date: at.span, metric: at.metric, amount: amount})
+	}
+	return counters
+}
+
+func (r reader) eachOfScopes(ctx context.Context, period Period, prefix string, scopes []string, visit func(counter)) error {
 	months := period.months()
 	var sets []store.CounterSet
 	for _, scope := range scopes {
@@ -38,12 +84,21 @@ func (r reader) scopes(ctx context.Context, period Period, prefix string, scopes
 			sets = append(sets, r.sets.month(month, scope))
 		}
 	}
-	err := r.counters.EachCount(ctx, sets, prefix, func(i int, name string, amount int64) {
+	// The counters have few different texts among them, so they share one copy of each.
+	texts := make(map[string]string)
+	shared := func(text string) string {
+		known, found := texts[text]
+		if !found {
+			known = strings.Clone(text)
+			texts[known] = known
+		}
+		return known
+	}
+	return r.each(ctx, sets, prefix, func(i int, name string, amount int64) {
 		if day, metric, label, ok := splitCounter(name[len(prefix):]); ok {
-			counters = append(counters, counter{i / len(months), months[i%len(months)] + "-" + day, label, metric, amount})
+			visit(counter{i / len(months), shared(months[i%len(months)] + "-" + day), shared(label), Metric(shared(string(metric))), amount})
 		}
 	})
-	return counters, err
 }
 
 // splitCounter reads "WHEN METRIC OS ENVIRONMENT". An event's name may hold spaces, so the label is found from the end.
@@ -51,31 +106,6 @@ func splitCounter(name string) (when string, metric Metric, label string, ok boo
 	when, rest, _ := strings.Cut(name, " ")
 	end := strings.LastIndexByte(rest[:max(0, strings.LastIndexByte(rest, ' '))], ' ')
 	return when, Metric(rest[:max(0, end)]), rest[end+1:], end >= 0
-}
-
-// campaign returns a campaign's counters, whether a link or a visitor gave its name, and in whichever letter case.
-func (r reader) campaign(ctx context.Context, period Period, name string) ([]counter, error) {
-	ofApp, err := r.scopes(ctx, period, "", appScope)
-	if err != nil {
-		return nil, err
-	}
-	spellings, err := r.campaignSpellings(ctx, ofApp, name)
-	if err != nil {
-		return nil, err
-	}
-	var counters []counter
-	for _, spelling := range spellings {
-		own, err := r.scopes(ctx, period, "", campaignScope(spelling))
-		if err != nil {
-			return nil, err
-		}
-		visitors, err := r.scopes(ctx, period, spelling+keyEnd, visitorCampaignsScope)
-		if err != nil {
-			return nil, err
-		}
-		counters = slices.Concat(counters, own, visitors)
-	}
-	return counters, nil
 }
 
 func within(period Period, counters []counter) []counter {
@@ -89,36 +119,48 @@ type column struct {
 	metric Metric
 }
 
-// dayColumns are those that hold any of a scope's counters.
-func dayColumns(counters []counter) (columns []column) {
+func (c column) month() column {
+	month, _ := monthAndDay(c.span)
+	return column{month, c.metric}
+}
+
+// dayColumns are those that hold any of a scope's counters, and have not been dropped.
+func (r reader) dayColumns(counters []counter) []column {
+	columns := make(map[column]bool)
 	for _, c := range counters {
-		columns = append(columns, column{c.date, c.metric})
+		if !r.dropped(c.date) {
+			columns[column{c.date, c.metric}] = true
+		}
 	}
-	return distinct(columns)
+	return distinct(slices.Collect(maps.Keys(columns)))
 }
 
 // fewestColumns returns the columns that cover a period. It reads a month's set in place of its
 // days if the app counted nothing in that month outside the period.
-func fewestColumns(period Period, ofApp []counter) []column {
-	monthOf := func(c column) column {
-		month, _ := monthAndDay(c.span)
-		return column{month, c.metric}
-	}
+func (r reader) fewestColumns(period Period, ofApp []counter) []column {
 	var inside []column
 	partial := make(map[column]bool)
-	for _, day := range dayColumns(ofApp) {
+	for _, day := range r.dayColumns(ofApp) {
 		if period.Holds(day.span) {
 			inside = append(inside, day)
 		} else {
-			partial[monthOf(day)] = true
+			partial[day.month()] = true
 		}
 	}
 	for i, day := range inside {
-		if !partial[monthOf(day)] {
-			inside[i] = monthOf(day)
+		if !partial[day.month()] {
+			inside[i] = r.widest(day)
 		}
 	}
 	return distinct(inside)
+}
+
+// widest returns the month of a day's column, or the day itself if the month's set has been dropped.
+func (r reader) widest(day column) column {
+	if r.dropped(day.month().span) {
+		return day
+	}
+	return day.month()
 }
 
 func distinct(columns []column) []column {
@@ -135,14 +177,18 @@ type cell struct {
 
 // cells visits the counts of a dimension, or only those of one key.
 func (r reader) cells(ctx context.Context, of Row, columns []column, visit func(cell)) error {
-	sets := make([]store.CounterSet, len(columns))
-	for i, c := range columns {
-		sets[i] = r.sets.by(c.span, of.By, c.metric)
-	}
-	return r.counters.EachCount(ctx, sets, of.prefix(), func(i int, name string, amount int64) {
+	return r.each(ctx, r.setsBy(of.By, columns), of.prefix(), func(i int, name string, amount int64) {
 		key, campaign, _ := strings.Cut(name, keyEnd)
 		if of.Key == "" || of.Has(key) {
 			visit(cell{i, key, campaign, amount})
 		}
 	})
+}
+
+func (r reader) setsBy(by Dimension, columns []column) []store.CounterSet {
+	sets := make([]store.CounterSet, len(columns))
+	for i, c := range columns {
+		sets[i] = r.sets.by(c.span, by, c.metric)
+	}
+	return sets
 }

@@ -3,11 +3,13 @@ package results
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/store"
 )
 
 // Query selects events: those of a link, or else of a batch or a campaign, or else of the whole app.
@@ -51,6 +53,8 @@ type Report struct {
 	Environments []Environment `json:"by_environment"`
 	// Campaigns is set only for a whole app with no filter.
 	Campaigns []Campaign `json:"by_campaign,omitzero"`
+	// Gaps say what the report may lack.
+	Gaps Gaps `json:"incomplete,omitempty"`
 }
 
 // Day is the figures of one day.
@@ -96,18 +100,27 @@ func (r *Results) Report(ctx context.Context, q Query) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	counters, err := q.counters(ctx, read)
+	report, err := q.report(ctx, read)
 	if err != nil {
 		return nil, err
 	}
-	report := q.sum(counters)
 	if q.Compare {
 		if err := q.addPrevious(ctx, read, report); err != nil {
 			return nil, err
 		}
 	}
-	if q.OS != "" || q.Environment != "" {
-		return report, nil
+	report.Gaps = *read.gaps
+	return report, nil
+}
+
+func (q Query) report(ctx context.Context, read reader) (*Report, error) {
+	counters, err := q.counters(ctx, read)
+	if err != nil {
+		return nil, err
+	}
+	report, err := q.sum(ctx, counters)
+	if err != nil || q.OS != "" || q.Environment != "" {
+		return report, err
 	}
 	if q.Link == nil && q.Batch == nil && q.Campaign == "" && q.Row.By == "" {
 		if report.Campaigns, err = q.campaigns(ctx, read, counters); err != nil {
@@ -120,18 +133,61 @@ func (r *Results) Report(ctx context.Context, q Query) (*Report, error) {
 
 func (q Query) addPrevious(ctx context.Context, read reader, report *Report) error {
 	q.Period = q.Period.Previous()
-	counters, err := q.counters(ctx, read)
+	earlier := read.apart()
+	counters, err := q.counters(ctx, earlier)
 	if err != nil {
 		return err
 	}
-	previous := q.sum(counters)
+	previous, err := q.sum(ctx, counters)
+	if err != nil {
+		return err
+	}
+	for _, gap := range earlier.gaps.In(InTotals) {
+		gap.Part = InPrevious
+		read.gaps.join(gap)
+	}
 	report.Previous, report.PreviousFrom, report.PreviousTo = &previous.Totals, previous.From, previous.To
 	report.PreviousTooYoung = previous.TooYoung(q)
 	return nil
 }
 
-// counters returns the counters that the query selects. They include some days before its period, which are needed to detect a Drop.
-func (q Query) counters(ctx context.Context, read reader) (counters []counter, err error) {
+// counters returns the counters that the query selects, and notes their gaps.
+func (q Query) counters(ctx context.Context, read reader) ([]counter, error) {
+	if _, err := read.noteOmitted(ctx, InTotals, q.Period, q.omissions()...); err != nil {
+		return nil, err
+	}
+	counters, err := q.ofScope(ctx, read)
+	if err != nil {
+		return nil, err
+	}
+	if q.Row.By != "" {
+		return q.ofRow(ctx, read, read.dayColumns(within(q.Period, counters)))
+	}
+	part := InSplits
+	if q.OS != "" || q.Environment != "" {
+		part = InTotals
+	}
+	for _, c := range counters {
+		if c.label == "" {
+			read.gaps.add(part, TooManyValues, q.Period, c.date)
+		}
+	}
+	return counters, nil
+}
+
+// omissions are those that can leave gaps in the query's scope. A campaign and a row look for further ones.
+func (q Query) omissions() []omitted {
+	switch {
+	case q.Link != nil && q.Link.Batch != "":
+		return []omitted{fromRevenue, fromBatchLinks}
+	case q.Link != nil || q.Batch != nil:
+		return []omitted{fromRevenue, fromLinks}
+	}
+	return []omitted{fromRevenue}
+}
+
+// ofScope returns the counters of the query's link, batch, campaign or app. They include some days before its period, which are needed to detect a Drop.
+func (q Query) ofScope(ctx context.Context, read reader) (counters []counter, err error) {
 	span := q.Period
 	if watched := q.Period.last(watchedDays); watched.from.Before(span.from) {
 		span = watched
@@ -139,36 +195,42 @@ func (q Query) counters(ctx context.Context, read reader) (counters []counter, e
 	switch {
 	case q.Link != nil && q.Link.Batch != "":
 		err = read.ofBatchLink(ctx, q.App, q.Link, func(c rowCount) { counters = append(counters, c.counter) })
-	case q.Batch != nil:
-		counters, err = read.scopes(ctx, span, "", batchScope(q.Batch.ID))
-	case q.Link != nil:
-		counters, err = read.scopes(ctx, span, "", linkScope(q.Link.Code, BirthOf(q.Link)))
-	case q.Campaign != "":
-		counters, err = read.campaign(ctx, span, q.Campaign)
-	default:
-		counters, err = read.scopes(ctx, span, "", appScope)
-	}
-	if err != nil || q.Row.By == "" {
 		return counters, err
+	case q.Batch != nil:
+		return read.scopes(ctx, span, "", batchScope(q.Batch.ID))
+	case q.Link != nil:
+		return read.scopes(ctx, span, "", linkScope(q.Link.Code, BirthOf(q.Link)))
+	case q.Campaign != "":
+		return read.campaign(ctx, span, q.Period, q.Campaign)
 	}
-	columns := dayColumns(within(q.Period, counters))
-	counters = nil
-	err = read.cells(ctx, q.Row, columns, func(c cell) {
-		if inCampaign(q.Campaign, c.campaign) {
-			counters = append(counters, counter{date: columns[c.column].span, metric: columns[c.column].metric, amount: c.amount})
-		}
-	})
-	return counters, err
+	return read.scopes(ctx, span, "", appScope)
 }
 
-func (q Query) sum(counters []counter) *Report {
+func (q Query) ofRow(ctx context.Context, read reader, columns []column) ([]counter, error) {
+	if _, _, err := read.noteRowGaps(ctx, InTotals, q.Period, q.Row.By, columns); err != nil {
+		return nil, err
+	}
+	// A row has a cell for each campaign, of which visitors can name any number.
+	sums := make(map[column]int64)
+	err := read.cells(ctx, q.Row, columns, func(c cell) {
+		if inCampaign(q.Campaign, c.campaign) {
+			sums[columns[c.column]] += c.amount
+		}
+	})
+	return countersOf(sums), err
+}
+
+func (q Query) sum(ctx context.Context, counters []counter) (*Report, error) {
 	report := &Report{
 		From: q.Period.From(), To: q.Period.To(), Timezone: q.App.Timezone,
 		Totals: newFigures(), Systems: []System{}, Environments: []Environment{},
 	}
 	days, systems, places, drops := groups[string]{}, groups[string]{}, groups[Place]{}, newDropDetector(q.Period)
-	var selected []counter
+	metrics := make(map[Metric]bool)
 	for _, c := range counters {
+		if err := ctx.Err(); err != nil {
+			return nil, store.Failure(err)
+		}
 		if c.date > report.To {
 			continue
 		}
@@ -178,7 +240,7 @@ func (q Query) sum(counters []counter) *Report {
 		if c.date < report.From || cmp.Or(q.OS, place.OS) != place.OS || cmp.Or(q.Environment, place.Environment) != place.Environment {
 			continue
 		}
-		selected = append(selected, c)
+		metrics[c.metric] = true
 		report.Totals.add(c.metric, c.amount)
 		days.add(c.date, c.metric, c.amount)
 		if c.label != "" {
@@ -186,7 +248,7 @@ func (q Query) sum(counters []counter) *Report {
 			places.add(place, c.metric, c.amount)
 		}
 	}
-	report.Names = namesOfCounters(selected)
+	report.Names = namesOf(slices.Collect(maps.Keys(metrics)))
 	for date := range q.Period.days() {
 		report.Days = append(report.Days, Day{date, days.of(date)})
 	}
@@ -204,7 +266,7 @@ func (q Query) sum(counters []counter) *Report {
 	slices.SortFunc(report.Environments, func(a, b Environment) int {
 		return cmp.Or(busier(a.Counts, b.Counts), cmp.Compare(a.Environment, b.Environment), cmp.Compare(a.OS, b.OS))
 	})
-	return report
+	return report, nil
 }
 
 // lists reports whether a system or a browser has anything to show.
@@ -213,15 +275,25 @@ func (q Query) lists(figures Figures) bool {
 }
 
 func (q Query) campaigns(ctx context.Context, read reader, ofApp []counter) ([]Campaign, error) {
-	columns := slices.DeleteFunc(fewestColumns(q.Period, ofApp), func(c column) bool { return !q.AllFigures && !c.metric.inCounts() })
+	columns := slices.DeleteFunc(read.fewestColumns(q.Period, ofApp), func(c column) bool { return !q.AllFigures && !c.metric.inCounts() })
+	if _, _, err := read.noteRowGaps(ctx, InCampaigns, q.Period, ByCampaign, columns); err != nil {
+		return nil, err
+	}
 	table := newTable(ByCampaign, columns)
 	if err := read.cells(ctx, Row{By: ByCampaign}, columns, table.add); err != nil {
 		return nil, err
 	}
 	campaigns, busiest := []Campaign{}, table.sorted(Clicks)
+	if len(busiest) > maxCampaigns || table.full {
+		read.gaps.join(Gap{InCampaigns, TooManyValues, q.Period.From(), q.Period.To()})
+	}
 	for _, line := range busiest[:min(len(busiest), maxCampaigns)] {
 		figures := table.figures(line)
-		campaigns = append(campaigns, Campaign{line.key, figures.Counts, figures})
+		campaign := Campaign{Name: line.key, Counts: figures.Counts}
+		if q.AllFigures {
+			campaign.All = figures
+		}
+		campaigns = append(campaigns, campaign)
 	}
 	slices.SortFunc(campaigns, func(a, b Campaign) int { return cmp.Or(busier(a.Counts, b.Counts), cmp.Compare(a.Name, b.Name)) })
 	return campaigns, nil

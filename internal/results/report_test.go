@@ -66,7 +66,11 @@ func TestDrops(t *testing.T) {
 				counter{0, "2027-01-10", label, Clicks, n[0]}, counter{0, "2027-01-10", label, Opens, n[1]},
 				counter{0, "2027-02-01", label, Clicks, n[2]}, counter{0, "2027-01-30", label, Opens, n[3]})
 		}
-		got := Query{App: app, Period: today, Environment: "uc"}.sum(counters).Environments[0].Drop
+		report, err := Query{App: app, Period: today, Environment: "uc"}.sum(t.Context(), counters)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := report.Environments[0].Drop
 		if (got == nil) != (c.want == nil) || got != nil && *got != *c.want {
 			t.Errorf("%s: %+v, want %+v", name, got, c.want)
 		}

@@ -95,7 +95,7 @@ func (r *Results) RankShares(ctx context.Context, app *link.App, template *link.
 		}
 	}
 	ranking := &ShareRanking{From: period.From(), ByCode: make(map[string]ShareCounts)}
-	err = read.counters.EachCount(ctx, sets, "", func(set int, code string, amount int64) {
+	err = read.each(ctx, sets, "", func(set int, code string, amount int64) {
 		ranking.add(code, ofShares[set%len(ofShares)], amount)
 	})
 	if err != nil {

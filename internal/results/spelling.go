@@ -44,9 +44,9 @@ func (r Row) prefix() string {
 
 // campaignSpellings returns a campaign's name, and each other way that it was written in the months of some counters.
 func (r reader) campaignSpellings(ctx context.Context, ofApp []counter, name string) ([]string, error) {
-	columns := dayColumns(ofApp)
-	for i := range columns {
-		columns[i].span, _ = monthAndDay(columns[i].span)
+	columns := r.dayColumns(ofApp)
+	for i, day := range columns {
+		columns[i] = r.widest(day)
 	}
 	spellings := []string{name}
 	err := r.cells(ctx, Row{ByCampaign, name}, distinct(columns), func(c cell) {

@@ -35,6 +35,7 @@ type Config struct {
 	RateLimit      int
 	SharesPerDay   int
 	KeepInstalls   time.Duration
+	DetailPerDay   int64
 	RulesFile      string
 	WeChatAPI      string
 	APKDir         string
@@ -94,14 +95,14 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	}
 	data = watching.Store()
 	s := &Server{config: config, store: data, watch: watching, keyring: keys, access: access.New(data, config.AdminKey), counts: tally.New(data)}
-	s.results = results.New(s.counts)
+	s.results = results.New(s.counts, data, config.DetailPerDay)
 	if s.catalog, err = catalog.Load(ctx, data, config.Now); err != nil {
 		return nil, err
 	}
 	s.catalog.ReserveHosts(config.Hosts.OfServer()...)
 	attributing := attribution.Config{
 		Store: data, Catalog: s.catalog, Keys: s.keyring, Counts: s.counts, RenewShare: s.catalog.RenewShare,
-		Hosts: config.Hosts, KeepInstalls: config.KeepInstalls, Now: config.Now, Log: config.Log,
+		Hosts: config.Hosts, KeepInstalls: config.KeepInstalls, DetailPerDay: config.DetailPerDay, Now: config.Now, Log: config.Log,
 	}
 	routing := handlers.Config{
 		Catalog: s.catalog, Access: s.access, TrustedProxies: config.TrustedProxies, ProxyHeaders: config.ProxyHeaders,
@@ -143,7 +144,7 @@ func (s *Server) mountAPI(context.Context) error {
 }
 
 func (s *Server) runJobs(ctx context.Context) {
-	s.catalog.RunJobs(ctx, s.config.Log, cmp.Or(s.config.JobsInterval, state.DefaultJobsInterval), s.attribution.UserIndexingJobs())
+	s.catalog.RunJobs(ctx, s.config.Log, cmp.Or(s.config.JobsInterval, state.DefaultJobsInterval), s.attribution.UserIndexingJobs(), s.results.DetailDeletionJobs())
 }
 
 // inBackground runs work until its context ends, which is after the last request.

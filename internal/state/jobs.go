@@ -8,6 +8,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/capacity"
+	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/ticks"
 )
 
@@ -32,6 +34,8 @@ type Jobs[T any] struct {
 	// Intents and Locks each have one placeholder left, for the job's id.
 	Intents Kind[T]
 	Locks   Kind[Holder]
+	// FreesRoom is for jobs that only delete. Their leases, progress and steps are written even to a full store.
+	FreesRoom bool
 	// Steps does one job. Its context ends if the job is withdrawn, or if the lease is lost.
 	Steps func(ctx context.Context, job *Job[T]) error
 }
@@ -86,6 +90,9 @@ func (q Jobs[T]) runPending(ctx context.Context, log *slog.Logger) {
 }
 
 func (q Jobs[T]) run(ctx context.Context, id string, log *slog.Logger) error {
+	if q.FreesRoom {
+		ctx = capacity.Essential(ctx)
+	}
 	lease := NewLease(q.Store, q.Locks.At(id))
 	taken, err := lease.Take(ctx)
 	if err != nil || !taken {
@@ -118,7 +125,8 @@ func (q Jobs[T]) runSteps(ctx context.Context, job *Job[T], lease *Lease) error 
 			}
 		}
 	})
-	err := q.Steps(working, job)
+	// Only the steps are heavy. A renewal that waited behind reports could lose the lease.
+	err := q.Steps(heavy.Mark(working), job)
 	stopped := context.Cause(working)
 	stopWorking(nil)
 	renewals.Wait()

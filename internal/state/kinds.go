@@ -75,6 +75,8 @@ var (
 var (
 	// EventNames are the names that an app's results count events by.
 	EventNames = declare[[]string]("apps/{space}/event-names", "attribution", forGood)
+	// UnknownCurrencies are the codes outside ISO 4217 that an app's unverified events have been counted in during a month.
+	UnknownCurrencies = declare[[]string]("apps/{space}/unknown-currencies/{month}", "attribution", 32*day)
 	// UserIndex lists the installs that may be tied to one user. It lasts as long as they do.
 	UserIndex = declarePrivate("attribution.userIndex", "apps/{space}/users/{hash of the user's id}", setByOwner)
 	// UserIndexing says that those indexes are still to be built from the installs. Its only id is "all".
@@ -89,6 +91,16 @@ var (
 	WebhookProgress = declarePrivate("webhook.progress", "apps/{space}/webhooks/{id}", forGood)
 	// WebhookSenderLock is held by the one server that sends. A sender that dies holds up the others for its lifetime.
 	WebhookSenderLock = declare[Holder]("webhooks/sender", "webhook", 6*time.Second)
+)
+
+// Results.
+var (
+	// DetailDropped is the last day whose detail an admin has dropped.
+	DetailDropped = declare[string]("apps/{space}/detail-dropped", "results", forGood)
+	// DetailDeletion says that this detail is still to be removed.
+	DetailDeletion = declarePrivate("results.detailDeletion", "detail-deletions/{space}", forGood)
+	// DetailDeletionLock is held by the server that is removing it.
+	DetailDeletionLock = declare[Holder]("detail-deletions/{space}/turn", "results", jobLease)
 )
 
 // What servers share of outside services. These all expire, which keeps them out of exports.

@@ -11,6 +11,7 @@ import (
 type Breakdown struct {
 	Query                                results.BreakdownQuery
 	Totals                               results.Figures
+	Gaps                                 results.Gaps
 	Events, Currencies                   []string
 	ReengagedEvents, ReengagedCurrencies []string
 	Rows                                 []results.BreakdownRow
@@ -131,7 +132,7 @@ func (p *Page) table(b Breakdown) table {
 		l := p.Language
 		switch row.Kind {
 		case results.KindOther:
-			shown.Name, shown.Note, filter = l.T("All the rest"), l.T("Too many values to keep apart"), nil
+			shown.Name, shown.Note, filter = l.T("All the rest"), l.T("Not kept apart"), nil
 		case results.KindNone:
 			shown.Name, shown.Note, filter = l.T("Not set"), l.T("By a link, with no value"), []string{"without", by}
 		case results.KindOrganic:

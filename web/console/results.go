@@ -24,6 +24,15 @@ type Results struct {
 	*results.Report
 }
 
+// Detail is the view of "detail".
+type Detail struct {
+	results.Detail
+	Today string
+}
+
+// Unknown reports whether the report is empty, but may be so only because it lacks something.
+func (r Results) Unknown() bool { return r.Empty() && len(r.Gaps.In(results.InTotals)) > 0 }
+
 // Browsers are the report's environments without the events that had no browser.
 func (r Results) Browsers() []results.Environment {
 	return slices.DeleteFunc(slices.Clone(r.Environments), func(place results.Environment) bool { return place.Environment == results.NoEnvironment })

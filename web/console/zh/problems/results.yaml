@@ -11,3 +11,7 @@ invalid_field/without: 应为 source、medium、campaign、link 或 param.参数
 invalid_field/dimension: 应为 source、medium、campaign、link 或 param.参数名
 invalid_field/figure: 应为某项指标的名称，如 clicks、installs、events.register、revenue.CNY 或 retained.d7
 invalid_field/unreported: 参数 %q 不在此应用的统计参数中
+
+# Dropping detail.
+invalid_field/detail_day: 请填写要清除明细的最后一天
+invalid_field/after_today: 晚于今天（%s）

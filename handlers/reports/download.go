@@ -1,0 +1,54 @@
+package reports
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/deferlink/deferlink/handlers"
+	"github.com/deferlink/deferlink/internal/batch/sheet"
+	"github.com/deferlink/deferlink/internal/results"
+)
+
+// gapsColumn is the last column of a file that may lack something. It has the reasons.
+const gapsColumn = "incomplete"
+
+// download is a CSV file that is being sent. Its methods abort the request if they fail.
+type download struct {
+	c    *gin.Context
+	file sheet.Writer
+	gaps results.Gaps
+}
+
+// startDownload sends the headers, and the file's first row.
+func startDownload(c *gin.Context, name []string, gaps results.Gaps, header []string) download {
+	for _, reason := range gaps.Reasons("") {
+		c.Writer.Header().Add(handlers.WarningHeader, reason)
+	}
+	if len(gaps) > 0 {
+		header = append(header, gapsColumn)
+	}
+	d := download{c, sheet.Download(c.Writer, strings.Join(name, "_"), sheet.ForExcel), gaps}
+	d.check(d.file.Write(header...))
+	return d
+}
+
+// write adds the row of a day, or with "" a row of the whole period.
+func (d download) write(date string, cells []string) {
+	if len(d.gaps) > 0 {
+		cells = append(cells, strings.Join(d.gaps.Reasons(date), " "))
+	}
+	d.check(d.c.Request.Context().Err())
+	d.check(d.file.Write(cells...))
+}
+
+func (d download) finish() { d.check(d.file.Close()) }
+
+// check cuts the connection after an error, because half an answer must not look like a whole one.
+func (d download) check(err error) {
+	if err != nil {
+		_ = d.c.Error(err)
+		panic(http.ErrAbortHandler)
+	}
+}
