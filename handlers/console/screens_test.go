@@ -136,7 +136,7 @@ func simulateCounts(t *testing.T, data store.Store, codes []string) {
 	ctx, random, buffer := context.Background(), rand.New(rand.NewPCG(1, 2)), tally.New(data)
 	app, err := data.App(ctx, "shop")
 	testenv.Must(t, err)
-	counter := results.New(buffer, data, 0)
+	counter := results.New(results.Config{Counts: buffer, Store: data, DetailPerDay: 1 << 40, Now: time.Now})
 	for rank, code := range codes {
 		l, err := data.Link(ctx, code)
 		testenv.Must(t, err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/deferlink/deferlink/internal/attribution"
@@ -40,12 +41,14 @@ func (h History) Add(ctx context.Context, apps *catalog.Catalog, config attribut
 	if err != nil {
 		return fmt.Errorf("adding the sample links: %w", err)
 	}
-	var now time.Time
+	// The service also reads the clock in the background.
+	var clock atomic.Int64
 	end := config.Now()
-	config.Now, config.Answered = func() time.Time { return now }, nil
+	config.Now, config.Answered = func() time.Time { return time.Unix(0, clock.Load()) }, nil
 	service := attribution.Start(config)
 	for _, step := range newStory(service, links).steps {
-		now = end.Add(step.at - historyLength)
+		now := end.Add(step.at - historyLength)
+		clock.Store(now.UnixNano())
 		if err == nil && now.Before(end) {
 			err = step.do(ctx, now)
 		}

@@ -30,7 +30,7 @@ paths:
                   to: {type: string, format: date}
                   timezone: {type: string}
                   totals: {$ref: "#/components/schemas/Figures"}
-                  incomplete: {$ref: "#/components/schemas/Incomplete"}
+                  incomplete: {$ref: "#/components/schemas/Gaps"}
                   next_cursor: {type: string}
                   rows:
                     type: array

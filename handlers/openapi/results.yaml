@@ -82,7 +82,7 @@ components:
       properties:
         dropped_to: {type: string, format: date, description: The last day without detail. Absent if none has been dropped.}
         deleting: {type: boolean, description: Dropped detail is still being deleted from the store.}
-    Incomplete:
+    Gaps:
       type: array
       description: >-
         What the answer may lack. Absent if it is whole. A CSV file gives the reasons in a last column, incomplete,
@@ -144,7 +144,7 @@ components:
         to: {type: string, format: date}
         timezone: {type: string}
         totals: {$ref: "#/components/schemas/Figures"}
-        incomplete: {$ref: "#/components/schemas/Incomplete"}
+        incomplete: {$ref: "#/components/schemas/Gaps"}
         previous: {$ref: "#/components/schemas/Figures"}
         previous_from: {type: string, format: date}
         previous_to: {type: string, format: date}

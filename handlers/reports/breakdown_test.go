@@ -26,11 +26,11 @@ type shop struct {
 // opening is 23:00 on 30 January in Shanghai.
 var opening = time.Date(2037, time.January, 30, 15, 0, 0, 0, time.UTC)
 
-func openShop(t *testing.T, data store.Store) shop {
+func openShop(t *testing.T, data store.Store, configure ...func(*server.Config)) shop {
 	s := shop{elapsed: new(atomic.Int64)}
-	s.Server = testserver.Start(t, data, func(c *server.Config) {
+	s.Server = testserver.Start(t, data, append(configure, func(c *server.Config) {
 		c.Now = func() time.Time { return opening.Add(time.Duration(s.elapsed.Load())) }
-	})
+	})...)
 	s.PutApp("shop", object{"timezone": "Asia/Shanghai", "report_params": []string{"inviter"}})
 	s.AddLink("shop", object{
 		"code": "spring", "open_params": []string{"inviter", "utm_source", "utm_campaign"}, "campaign": object{"source": "sms", "name": "spring"},

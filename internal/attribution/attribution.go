@@ -50,7 +50,7 @@ type Config struct {
 	// Hosts tells our short links from other URLs that may open an app.
 	Hosts        link.Hosts
 	KeepInstalls time.Duration
-	// DetailPerDay is that of results.New.
+	// DetailPerDay is that of results.Config.
 	DetailPerDay int64
 	Now          func() time.Time
 	Log          *slog.Logger
@@ -77,7 +77,7 @@ func Start(config Config) *Service {
 	return &Service{
 		Config:   config,
 		Trials:   &trial.Trials{Store: config.Store, Hash: config.Keys.Hash, Now: config.Now},
-		results:  results.New(config.Counts, config.Store, config.DetailPerDay),
+		results:  results.New(results.Config{Counts: config.Counts, Store: config.Store, DetailPerDay: config.DetailPerDay, Now: config.Now}),
 		census:   newCensuses(config.Counts),
 		names:    &eventNames{values: config.Store},
 		arrivals: arrivals{unwritten: make(map[store.Address]map[uuid.UUID]time.Time)},

@@ -252,7 +252,7 @@ func (w *eventWriter) additionsOf(own *storedEvent) []store.Addition {
 	if w.event.Verified {
 		return own.additions(w.app, w.install, 1)
 	}
-	return w.results.Admit(w.app, results.UnverifiedEvents, w.event.RecordedAt, func(omitted results.Omission) []store.Addition {
+	return w.results.Admit(w.app, results.UnverifiedEvents, func(omitted results.Omission) []store.Addition {
 		own.Counted.Omitted = omitted
 		return own.additions(w.app, w.install, 1)
 	})

@@ -62,14 +62,14 @@ func (s *Service) newRecord(app *link.App, install Install, events []store.Event
 		r.Counted.countedLink = countedLinkOf(app, install.Match)
 	}
 	if len(events) > 0 {
-		s.results.Admit(app, results.UnverifiedEvents, s.now(), func(omitted results.Omission) []store.Addition {
+		s.results.Admit(app, results.UnverifiedEvents, func(omitted results.Omission) []store.Addition {
 			r.Counted.EventsOmitted = omitted
 			// A damaged event is reported by the caller, which reads them again to move them.
 			moved, _ := r.eventAdditions(app, events, 1)
 			return netOf(moved)
 		})
 	}
-	return r, s.results.Admit(app, results.Launches, s.now(), func(omitted results.Omission) []store.Addition {
+	return r, s.results.Admit(app, results.Launches, func(omitted results.Omission) []store.Addition {
 		r.Counted.Omitted = omitted
 		return r.additions(app, *r.Counted, 1)
 	})

@@ -53,6 +53,7 @@ const (
 // allowances is what each app has used today on this server.
 type allowances struct {
 	perDay int64
+	now    func() time.Time
 
 	mu   sync.Mutex
 	day  int64
@@ -67,8 +68,11 @@ type allowanceKey struct {
 	omission Omission
 }
 
-func newAllowances(perDay int64) *allowances {
-	return &allowances{perDay: perDay, used: make(map[allowanceKey]int64), counters: recentHashes{buckets: 1 << 17}, sets: recentHashes{buckets: 1 << 14}}
+func newAllowances(perDay int64, now func() time.Time) *allowances {
+	return &allowances{
+		perDay: perDay, now: now, used: make(map[allowanceKey]int64),
+		counters: recentHashes{buckets: 1 << 17}, sets: recentHashes{buckets: 1 << 14},
+	}
 }
 
 func (a *allowances) size(key allowanceKey) int64 {
@@ -79,18 +83,13 @@ func (a *allowances) size(key allowanceKey) int64 {
 }
 
 // take charges an allowance for those of some additions that are new, and reports whether they all fit. If not, it charges nothing.
-func (a *allowances) take(key allowanceKey, now time.Time, additions []store.Addition) bool {
+func (a *allowances) take(key allowanceKey, additions []store.Addition) bool {
 	type hashes struct{ set, counter uint64 }
 	var fresh []hashes
 	var cost int64
 
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	day := now.Unix() / (24 * 60 * 60)
-	if day > a.day {
-		a.day = day
-		clear(a.used)
-	}
 	for _, addition := range additions {
 		if addition.Keep > 0 {
 			continue
@@ -108,6 +107,11 @@ func (a *allowances) take(key allowanceKey, now time.Time, additions []store.Add
 	}
 	if cost == 0 {
 		return true
+	}
+	day := a.now().Unix() / (24 * 60 * 60)
+	if day != a.day {
+		a.day = day
+		clear(a.used)
 	}
 	if a.used[key]+cost > a.size(key) {
 		return false
@@ -128,14 +132,14 @@ func costOfSet(addition store.Addition) int64 {
 }
 
 // Admit calls list with ever greater omissions, until the app's allowances have room for its additions. It returns those of the last call.
-func (r *Results) Admit(app *link.App, traffic Traffic, now time.Time, list func(Omission) []store.Addition) []store.Addition {
+func (r *Results) Admit(app *link.App, traffic Traffic, list func(Omission) []store.Addition) []store.Addition {
 	most := OmitRows
 	if traffic == UnverifiedEvents {
 		most = OmitLink
 	}
 	for omission := range most {
 		additions := list(omission)
-		if r.allowances.take(allowanceKey{app.Space(), traffic, omission}, now, additions) {
+		if r.allowances.take(allowanceKey{app.Space(), traffic, omission}, additions) {
 			return additions
 		}
 	}

@@ -19,7 +19,7 @@ func newResults(t *testing.T) *Results {
 	data, err := sqlite.Open(context.Background(), t.TempDir())
 	testenv.Must(t, err)
 	t.Cleanup(func() { _ = data.Close() })
-	return New(tally.New(data), data, 0)
+	return New(Config{Counts: tally.New(data), Store: data, DetailPerDay: 1 << 40, Now: time.Now})
 }
 
 func clicksByKey(t rapid.TB, r *Results, q BreakdownQuery) map[string]int64 {

@@ -46,8 +46,6 @@ type Results struct {
 	// grouped counts the events since the last flush by the counters that they share. The names of those
 	// counters are then built once for each group, not for each event.
 	grouped map[group]int64
-	// latest is the time of the newest event so far.
-	latest time.Time
 }
 
 type group struct {
@@ -59,10 +57,24 @@ type group struct {
 // maxGroups bounds that map, since visitors can vary its keys.
 const maxGroups = 5000
 
-// New returns results that are kept in a store, by way of its buffer. A detailPerDay of 0 is DefaultDetailPerDay.
-func New(counts *tally.Buffer, data Store, detailPerDay int64) *Results {
-	r := &Results{counts: counts, store: data, allowances: newAllowances(cmp.Or(detailPerDay, DefaultDetailPerDay)), grouped: make(map[group]int64)}
-	counts.BeforeFlush(func() {
+// Config is what Results are made from.
+type Config struct {
+	// Counts is the buffer of Store.
+	Counts *tally.Buffer
+	Store  Store
+	// DetailPerDay is in bytes. With 0 it is DefaultDetailPerDay.
+	DetailPerDay int64
+	// Now tells when a day's allowances start anew.
+	Now func() time.Time
+}
+
+// New returns results that are kept in a store.
+func New(config Config) *Results {
+	r := &Results{
+		counts: config.Counts, store: config.Store, grouped: make(map[group]int64),
+		allowances: newAllowances(cmp.Or(config.DetailPerDay, DefaultDetailPerDay), config.Now),
+	}
+	r.counts.BeforeFlush(func() {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		r.addGrouped()
@@ -91,9 +103,6 @@ func (r *Results) Count(event Event) {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if event.At.After(r.latest) {
-		r.latest = event.At
-	}
 	r.grouped[group{event.App, event.Metric, credit}]++
 	if len(r.grouped) == maxGroups {
 		r.addGrouped()
@@ -103,7 +112,7 @@ func (r *Results) Count(event Event) {
 func (r *Results) addOwn(event Event, credit *Credit) {
 	a := adder{sets: setsOf(event.App), Credit: credit, metric: event.Metric, amount: 1}
 	a.addOwn()
-	if !r.allowances.take(allowanceKey{event.App.Space(), credit.traffic(), OmitNothing}, event.At, a.additions) {
+	if !r.allowances.take(allowanceKey{event.App.Space(), credit.traffic(), OmitNothing}, a.additions) {
 		credit.Omitted, a.additions = OmitValues, a.additions[:0]
 		a.addOwn()
 	}
@@ -115,7 +124,7 @@ func (r *Results) addGrouped() {
 	for events, count := range r.grouped {
 		a = adder{setsOf(events.app), &events.Credit, events.metric, count, a.additions[:0]}
 		a.addShared()
-		if !r.allowances.take(allowanceKey{events.app.Space(), events.traffic(), OmitValues}, r.latest, a.additions) {
+		if !r.allowances.take(allowanceKey{events.app.Space(), events.traffic(), OmitValues}, a.additions) {
 			a.Omitted, a.additions = OmitRows, a.additions[:0]
 			a.addShared()
 		}

@@ -95,7 +95,7 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	}
 	data = watching.Store()
 	s := &Server{config: config, store: data, watch: watching, keyring: keys, access: access.New(data, config.AdminKey), counts: tally.New(data)}
-	s.results = results.New(s.counts, data, config.DetailPerDay)
+	s.results = results.New(results.Config{Counts: s.counts, Store: data, DetailPerDay: config.DetailPerDay, Now: config.Now})
 	if s.catalog, err = catalog.Load(ctx, data, config.Now); err != nil {
 		return nil, err
 	}

@@ -105,7 +105,7 @@ func (b *bench) reportTime(t *target, name, path string, past func(countFunc)) {
 	t.adminOf(own.ID, http.MethodPut, "", `{"scheme": "past", "report_params": ["inviter"]}`, own)
 	data := t.open()
 	buffer, counted := tally.New(data), 0
-	counts := results.New(buffer, data, 0)
+	counts := results.New(results.Config{Counts: buffer, Store: data, DetailPerDay: 1 << 40, Now: time.Now})
 	past(func(l *link.Link, metric results.Metric, at time.Time) {
 		counts.Count(results.Event{App: own, Link: l, Metric: metric, OS: "android", Environment: "wechat", At: at})
 		counted++
