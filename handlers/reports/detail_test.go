@@ -33,7 +33,7 @@ func keptForGood(t *testing.T, data store.Store) (sets []string, counters int) {
 func TestOddEventsStopAddingDetailAndKeepTheirTotals(t *testing.T) {
 	t.Parallel()
 	testserver.EachStore(t, func(t *testing.T, data store.Store) {
-		s := openShop(t, data, detailPerDay(1<<20))
+		s := openShop(t, data, detailPerDay(1<<19))
 		inviter := strings.Repeat("长", 100)
 		s.install("a", "inviter="+inviter+"&utm_campaign=odd")
 		s.wait(20 * day)
@@ -47,10 +47,9 @@ func TestOddEventsStopAddingDetailAndKeepTheirTotals(t *testing.T) {
 			sets, _ := keptForGood(t, data)
 			return sets
 		}
-		first, second := flood(0, 80), flood(80, 160)
-		// A month that the later events reach may add its three sets of totals and notes.
-		if len(second) > len(first)+3 {
-			t.Errorf("80 more events took the sets from %d to %d", len(first), len(second))
+		// Two allowances have room for 32 sets each. Two days of retention add 8 each, and two months 3 of totals and notes.
+		if before, after := flood(0, 0), flood(0, 160); len(after) > len(before)+2*(32+8+3) {
+			t.Errorf("the events took the sets from %d to %d", len(before), len(after))
 		}
 
 		s.verify(purchase("a", "paid", 9900, "CHF"))
@@ -102,7 +101,7 @@ func TestALateMatchDoesNotMoveEventsPastTheAllowance(t *testing.T) {
 	s := openShop(t, testserver.SQLite(t), detailPerDay(1<<19))
 	token := s.Click(testserver.Pixel(), "spring?inviter=7")
 	s.launchOrganic("a")
-	for _, currency := range []string{"CNY", "USD"} {
+	for _, currency := range []string{"CNY", "USD", "EUR", "JPY"} {
 		s.send(purchase("a", currency, 100, currency))
 	}
 	s.FirstLaunch("shop", testserver.Pixel(), object{"install_id": installID("a"), "referrer": "dl=" + token}).Has(object{"matched": true})
@@ -166,5 +165,42 @@ func TestDroppingDetailKeepsTotals(t *testing.T) {
 		// A reset takes from counters that are gone.
 		s.Admin().Post(shopAPI+"/installs/"+installID("old")+"/reset", nil).Want(http.StatusNoContent)
 		s.get("/breakdown?by=param.inviter").Has(object{"rows.0.key": "8", "rows.1.clicks": 1, "rows.1.installs": 0, "rows.1.revenue": object{}, "rows.2": nil})
+	})
+}
+
+func TestDetailCanBeDroppedOnAFullRedis(t *testing.T) {
+	t.Parallel()
+	redis := testenv.StartRedis(t)
+	s := openShop(t, testserver.Redis(t, redis.URL()))
+	s.install("a", "inviter=7")
+	today := s.get("/results").Text("to")
+	testenv.Must(t, redis.Do("config", "set", "maxmemory", 1).Err())
+	s.Admin().Do(http.MethodDelete, shopAPI+"/results/detail?to="+today, nil).Want(http.StatusAccepted)
+	testenv.Eventually(t, "the detail is deleted", func() bool { return s.get("/results/detail").Field("deleting") == false })
+	if redis.Says("inviter", "keys", "dl:n:*") {
+		t.Error("Redis still has the inviters")
+	}
+	s.get("/results").Has(object{"totals.installs": 1})
+	testenv.Must(t, redis.Do("config", "set", "maxmemory", 0).Err())
+}
+
+func TestDroppingDetailSparesTheRecipientsOfLiveBatches(t *testing.T) {
+	t.Parallel()
+	testserver.EachStore(t, func(t *testing.T, data store.Store) {
+		s := openShop(t, data)
+		var made [2]*testserver.Response
+		for i := range made {
+			made[i] = s.Admin().Post(shopAPI+"/batches?format=json&path=sale&map.phone=ref", fmt.Sprintf("phone\n1380013800%d\n", i)).Want(http.StatusCreated)
+			s.Click(testserver.Pixel(), made[i].Text("links.0.code"))
+		}
+		today := s.get("/results").Text("to")
+		s.Admin().Do(http.MethodDelete, shopAPI+"/batches/"+made[1].Text("id"), nil)
+		s.Admin().Do(http.MethodDelete, shopAPI+"/results/detail?to="+today, nil).Want(http.StatusAccepted)
+		testenv.Eventually(t, "the detail is deleted", func() bool { return s.get("/results/detail").Field("deleting") == false })
+		s.get("/results?link=" + made[0].Text("links.0.code")).Has(object{"totals.clicks": 1, "incomplete": nil})
+		sets, _ := keptForGood(t, data)
+		if rows := slices.DeleteFunc(sets, func(name string) bool { return !strings.Contains(name, "/rows/") }); len(rows) != 1 {
+			t.Errorf("the store has the recipients %q", rows)
+		}
 	})
 }

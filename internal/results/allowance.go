@@ -47,7 +47,7 @@ const (
 	setCost     = 200
 	// breakdownSetCost is far above the true size. Real traffic makes some hundreds of these sets
 	// a day, while events of odd currencies and days make ten each, and reports must read them all.
-	breakdownSetCost = 8 << 10
+	breakdownSetCost = 4 << 10
 )
 
 // allowances is what each app has used today on this server.
