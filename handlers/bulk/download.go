@@ -48,6 +48,8 @@ func (b *Batches) Download(c *gin.Context, app *link.App, id, name string) error
 	}
 	var resultsFrom func(first int) ([]results.RowResult, error)
 	var figures []results.Metric
+	// incomplete has the cell of a last column, which the file has only if its results may lack something.
+	var incomplete []string
 	if name == resultsFile {
 		resultsFrom, err = b.results.BatchRows(ctx, app, id)
 		if err != nil {
@@ -58,14 +60,26 @@ func (b *Batches) Download(c *gin.Context, app *link.App, id, name string) error
 			return err
 		}
 		figures = slices.Concat(names.Metrics(), names.ReengagedMetrics())
+		gaps, err := b.results.BatchGaps(ctx, app, whole.CreatedAt, now)
+		if err != nil {
+			return err
+		}
+		handlers.WarnOfGaps(c, gaps)
+		if len(gaps) > 0 {
+			incomplete = []string{gaps.Cell("")}
+		}
 	}
 	file := sheet.Download(c.Writer, app.ID+"_"+id+"_"+name[:len(name)-len(".csv")], style)
 	labels := []string{"short_url", "ref"}
 	header := slices.Concat(labels, fileColumns[name], []string{"status"}, results.Headings(figures))
+	figuresEnd := len(header)
+	if incomplete != nil {
+		header = append(header, results.GapsHeading)
+	}
 	_ = file.Write(header...) // A failure shows again below.
 	if name == resultsFile {
 		file.SetNumeric(len(labels), len(labels)+resultCounts)
-		file.SetNumeric(len(header)-len(figures), len(header))
+		file.SetNumeric(figuresEnd-len(figures), figuresEnd)
 	}
 	err = b.catalog.EachBatchPart(ctx, whole, func(first int, rows []store.BatchRow, links []*link.Link) (err error) {
 		var reached []results.RowResult
@@ -80,7 +94,7 @@ func (b *Batches) Download(c *gin.Context, app *link.App, id, name string) error
 			cells := []string{hosts.ShortURL(l), rows[i].Ref}
 			status := statusOf(links[i], now)
 			if reached != nil {
-				cells = slices.Concat(cells, resultCells(app, reached[i]), []string{status}, reached[i].Figures.Cells(figures, units))
+				cells = slices.Concat(cells, resultCells(app, reached[i]), []string{status}, reached[i].Figures.Cells(figures, units), incomplete)
 			} else {
 				cells = append(cells, l.Path, link.EncodeParams(l.Params), timeCell(app, l.ExpiresAt), status)
 			}

@@ -204,3 +204,16 @@ func TestDroppingDetailSparesTheRecipientsOfLiveBatches(t *testing.T) {
 		}
 	})
 }
+
+func TestABatchsFileSaysThatRecipientsWereNotKeptApart(t *testing.T) {
+	t.Parallel()
+	s := openShop(t, testserver.SQLite(t), detailPerDay(1))
+	made := s.Admin().Post(shopAPI+"/batches?format=json&path=sale&map.phone=ref", "phone\n13800138000\n")
+	s.Click(testserver.Pixel(), made.Text("links.0.code"))
+	s.get("/results?batch=" + made.Text("id")).Has(object{"totals.clicks": 1, "incomplete": nil})
+	s.get("/results?link=" + made.Text("links.0.code")).Has(object{"incomplete.0.part": "totals"})
+	file := string(s.get("/batches/" + made.Text("id") + "/results.csv").Body)
+	if !strings.Contains(file, ",incomplete\r\n") || !strings.HasSuffix(file, ",daily_limit\r\n") {
+		t.Errorf("the file is %s", file)
+	}
+}

@@ -11,9 +11,6 @@ import (
 	"github.com/deferlink/deferlink/internal/results"
 )
 
-// gapsColumn is the last column of a file that may lack something. It has the reasons.
-const gapsColumn = "incomplete"
-
 // download is a CSV file that is being sent. Its methods abort the request if they fail.
 type download struct {
 	c    *gin.Context
@@ -23,11 +20,9 @@ type download struct {
 
 // startDownload sends the headers, and the file's first row.
 func startDownload(c *gin.Context, name []string, gaps results.Gaps, header []string) download {
-	for _, reason := range gaps.Reasons("") {
-		c.Writer.Header().Add(handlers.WarningHeader, reason)
-	}
+	handlers.WarnOfGaps(c, gaps)
 	if len(gaps) > 0 {
-		header = append(header, gapsColumn)
+		header = append(header, results.GapsHeading)
 	}
 	d := download{c, sheet.Download(c.Writer, strings.Join(name, "_"), sheet.ForExcel), gaps}
 	d.check(d.file.Write(header...))
@@ -37,7 +32,7 @@ func startDownload(c *gin.Context, name []string, gaps results.Gaps, header []st
 // write adds the row of a day, or with "" a row of the whole period.
 func (d download) write(date string, cells []string) {
 	if len(d.gaps) > 0 {
-		cells = append(cells, strings.Join(d.gaps.Reasons(date), " "))
+		cells = append(cells, d.gaps.Cell(date))
 	}
 	d.check(d.c.Request.Context().Err())
 	d.check(d.file.Write(cells...))

@@ -48,3 +48,9 @@ func (f Figures) Cells(columns []Metric, units Units) []string {
 	}
 	return cells
 }
+
+// GapsHeading names the last column of a download that may lack something.
+const GapsHeading = "incomplete"
+
+// Cell is that column's text for a day, or with "" for the whole period.
+func (g Gaps) Cell(date string) string { return strings.Join(g.Reasons(date), " ") }
