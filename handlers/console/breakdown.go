@@ -19,6 +19,7 @@ func (s *console) breakdown(v visit) error {
 	if err != nil {
 		return err
 	}
+	defer breakdown.Close()
 	names := breakdown.Names()
 	view := web.Breakdown{
 		Query: query, Totals: breakdown.Totals, Gaps: breakdown.Gaps, Events: names.Events, Currencies: names.Currencies,
@@ -27,6 +28,7 @@ func (s *console) breakdown(v visit) error {
 	if view.Rows, view.Next, err = s.Reports.Page(v.ctx(), v.page.App, breakdown, v.Query("cursor"), breakdownRows); err != nil {
 		return err
 	}
+	breakdown.Close()
 	if view.Young, view.TotalYoung, err = s.Reports.Results.TooYoung(v.ctx(), query, v.page.Now, view.Rows); err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ import (
 // rowsPerStep bounds the rows of a download that are in memory in their full form.
 const rowsPerStep = 1000
 
-// ReadBreakdown returns the breakdown that a request's query asks for.
+// ReadBreakdown returns the breakdown that a request's query asks for. The caller must close it.
 func (r Reports) ReadBreakdown(c *gin.Context, app *link.App) (q results.BreakdownQuery, _ *results.Breakdown, err error) {
 	q = results.BreakdownQuery{App: app, Campaign: strings.TrimSpace(c.Query("campaign"))}
 	if q.By, err = results.ParseDimension(c.Query("by")); err != nil {
@@ -74,7 +74,9 @@ func (r Reports) breakdown(c *gin.Context, app *link.App) error {
 	if err != nil {
 		return err
 	}
+	defer breakdown.Close()
 	rows, next, err := r.Page(c.Request.Context(), app, breakdown, c.Query("cursor"), limit)
+	breakdown.Close()
 	handlers.Respond(c, http.StatusOK, struct {
 		From     string                 `json:"from"`
 		To       string                 `json:"to"`
@@ -103,6 +105,7 @@ func (r Reports) DownloadBreakdown(c *gin.Context, app *link.App) error {
 	if err != nil {
 		return err
 	}
+	defer breakdown.Close()
 	rows, next, err := r.Page(c.Request.Context(), app, breakdown, c.Query("cursor"), limit)
 	if err != nil {
 		return err

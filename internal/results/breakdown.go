@@ -88,7 +88,7 @@ func ParseSort(text string) (Metric, error) {
 	return "", problem.Invalid("sort", "must name a figure, such as clicks, installs, events.register, revenue.CNY or retained.d7").Named("figure")
 }
 
-// Breakdown reads every key of a dimension, so its cost grows with them.
+// Breakdown reads every key of a dimension, so its cost grows with them. The caller must Close it.
 func (r *Results) Breakdown(ctx context.Context, q BreakdownQuery) (*Breakdown, error) {
 	read, err := r.reader(ctx, q.App)
 	if err != nil {
@@ -112,7 +112,19 @@ func (r *Results) Breakdown(ctx context.Context, q BreakdownQuery) (*Breakdown, 
 	// A table that fills up keeps the keys that it met first, so a flood of clicks must be read last.
 	slices.SortStableFunc(columns, func(a, b column) int { return cmp.Compare(q.readOrder(a.metric), q.readOrder(b.metric)) })
 
-	t := newTable(q.By, columns)
+	t := read.newTable(q.By, columns)
+	var b *Breakdown
+	defer func() {
+		if b == nil {
+			t.close()
+		}
+	}()
+	b, err = q.fill(ctx, read, t, columns, totals)
+	return b, err
+}
+
+// fill reads the rows of some columns into a table, and adds those that make them sum to the totals.
+func (q BreakdownQuery) fill(ctx context.Context, read reader, t *table, columns []column, totals []counter) (*Breakdown, error) {
 	var organic line
 	if q.Campaign == "" {
 		err := read.cells(ctx, Row{By: withoutLink}, columns, func(c cell) { organic.add(t.metricOf[c.column], c.amount) })
@@ -122,9 +134,9 @@ func (r *Results) Breakdown(ctx context.Context, q BreakdownQuery) (*Breakdown, 
 	}
 	// remainder ends up as the totals minus all rows.
 	remainder := make(map[Metric]int64)
-	err = read.cells(ctx, Row{By: q.By}, columns, func(c cell) {
+	err := read.cells(ctx, Row{By: q.By}, columns, func(c cell) {
 		if inCampaign(q.Campaign, c.campaign) {
-			t.add(c)
+			t.add(ctx, c)
 			remainder[columns[c.column].metric] -= c.amount
 		}
 	})
@@ -266,6 +278,12 @@ func (b *Breakdown) Page(cursor string, limit int) (rows []BreakdownRow, next st
 		}
 	}
 	return rows, next, nil
+}
+
+// Close gives up the rows, so that another large breakdown can be made. Call it before waiting for a client. It can be repeated.
+func (b *Breakdown) Close() {
+	b.lines = nil
+	b.table.close()
 }
 
 // Names returns the events and currencies that any row may have.

@@ -40,6 +40,8 @@ type Results struct {
 	counts     *tally.Buffer
 	store      Store
 	allowances *allowances
+	// largeTable is the turn that tables share.
+	largeTable chan struct{}
 	firsts     firstSeconds
 
 	mu sync.Mutex
@@ -71,7 +73,7 @@ type Config struct {
 // New returns results that are kept in a store.
 func New(config Config) *Results {
 	r := &Results{
-		counts: config.Counts, store: config.Store, grouped: make(map[group]int64),
+		counts: config.Counts, store: config.Store, grouped: make(map[group]int64), largeTable: make(chan struct{}, 1),
 		allowances: newAllowances(cmp.Or(config.DetailPerDay, DefaultDetailPerDay), config.Now),
 	}
 	r.counts.BeforeFlush(func() {

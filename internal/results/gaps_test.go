@@ -222,3 +222,23 @@ func TestAListOfCampaignsThatIsCutSaysSo(t *testing.T) {
 		t.Errorf("%d campaigns, with the gaps %v", len(report.Campaigns), report.Gaps)
 	}
 }
+
+func TestOnlyOneTableIsLargeAtATime(t *testing.T) {
+	t.Parallel()
+	read, columns := reader{largeTable: make(chan struct{}, 1)}, []column{{"2028-03", Clicks}}
+	first, second := read.newTable(BySource, columns), read.newTable(BySource, columns)
+	first.bytes, second.bytes = smallTableBytes, smallTableBytes
+	first.add(t.Context(), cell{key: "a", amount: 1})
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	second.add(ended, cell{key: "a", amount: 1})
+	if second.lines != 0 {
+		t.Error("the second table grew while the first was large")
+	}
+	first.close()
+	first.close()
+	second.add(t.Context(), cell{key: "a", amount: 1})
+	if second.lines != 1 {
+		t.Error("the second table did not grow after the first was closed")
+	}
+}

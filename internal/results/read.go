@@ -19,7 +19,8 @@ type reader struct {
 	// droppedTo is the last day whose detail has been dropped, or "".
 	droppedTo string
 	// gaps gathers what the reads so far have found to be missing.
-	gaps *Gaps
+	gaps       *Gaps
+	largeTable chan struct{}
 }
 
 func (r *Results) reader(ctx context.Context, app *link.App) (reader, error) {
@@ -27,7 +28,7 @@ func (r *Results) reader(ctx context.Context, app *link.App) (reader, error) {
 		return reader{}, err
 	}
 	droppedTo, err := state.DetailDropped.At(app.Space()).GetOrZero(ctx, r.store)
-	return reader{r.store, setsOf(app), droppedTo, new(Gaps)}, err
+	return reader{r.store, setsOf(app), droppedTo, new(Gaps), r.largeTable}, err
 }
 
 // dropped reports whether a day has lost its detail, or a month any of it. Late events and resets still write there, so it must not be read.

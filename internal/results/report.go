@@ -279,8 +279,9 @@ func (q Query) campaigns(ctx context.Context, read reader, ofApp []counter) ([]C
 	if _, _, err := read.noteRowGaps(ctx, InCampaigns, q.Period, ByCampaign, columns); err != nil {
 		return nil, err
 	}
-	table := newTable(ByCampaign, columns)
-	if err := read.cells(ctx, Row{By: ByCampaign}, columns, table.add); err != nil {
+	table := read.newTable(ByCampaign, columns)
+	defer table.close()
+	if err := read.cells(ctx, Row{By: ByCampaign}, columns, func(c cell) { table.add(ctx, c) }); err != nil {
 		return nil, err
 	}
 	campaigns, busiest := []Campaign{}, table.sorted(Clicks)

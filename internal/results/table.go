@@ -2,6 +2,7 @@ package results
 
 import (
 	"cmp"
+	"context"
 	"hash/maphash"
 	"slices"
 	"strings"
@@ -12,6 +13,8 @@ import (
 const (
 	maxBytesForKeys = 36 << 20
 	maxTableBytes   = 44 << 20
+	// Only one table at a time may grow beyond smallTableBytes. Others wait there until it is closed.
+	smallTableBytes = 8 << 20
 	// lineBytes includes the line's share of the slots, and the rounding of its key.
 	lineBytes   = 56
 	amountBytes = 24
@@ -32,6 +35,9 @@ type table struct {
 	rest line
 	// full is set once a cell has gone to rest for lack of memory.
 	full bool
+	// largeTurn is shared by all tables, and holds a value while one of them is large.
+	largeTurn chan struct{}
+	large     bool
 }
 
 type line struct {
@@ -48,8 +54,9 @@ type amount struct {
 	next   *amount
 }
 
-func newTable(by Dimension, columns []column) *table {
-	t := &table{by: by, indexOf: make(map[Metric]int), slots: make([]*line, 64)}
+// newTable returns a table that must be closed.
+func (r reader) newTable(by Dimension, columns []column) *table {
+	t := &table{by: by, largeTurn: r.largeTable, indexOf: make(map[Metric]int), slots: make([]*line, 64)}
 	for _, c := range columns {
 		t.metricOf = append(t.metricOf, t.index(c.metric))
 	}
@@ -67,7 +74,15 @@ func (t *table) index(metric Metric) int {
 }
 
 // add counts a cell in the line of its key, or else in rest.
-func (t *table) add(c cell) {
+func (t *table) add(ctx context.Context, c cell) {
+	if t.bytes >= smallTableBytes && !t.large {
+		select {
+		case t.largeTurn <- struct{}{}:
+			t.large = true
+		case <-ctx.Done():
+			return // The reader reports it.
+		}
+	}
 	metric := t.metricOf[c.column]
 	if c.key == "" {
 		t.rest.add(metric, c.amount)
@@ -81,6 +96,14 @@ func (t *table) add(c cell) {
 	}
 	if l.add(metric, c.amount) {
 		t.bytes += amountBytes
+	}
+}
+
+// close lets another table grow large. It can be repeated.
+func (t *table) close() {
+	if t.large {
+		t.large = false
+		<-t.largeTurn
 	}
 }
 
