@@ -2,11 +2,14 @@
 package results
 
 import (
+	"cmp"
 	"sync"
 	"time"
 
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/results/tally"
+	"github.com/deferlink/deferlink/internal/state"
+	"github.com/deferlink/deferlink/store"
 )
 
 // NoEnvironment stands where no browser was involved: an organic install, or a link that opened the app directly.
@@ -25,10 +28,21 @@ type Event struct {
 	At          time.Time
 }
 
+// Store is what results need besides the buffer.
+type Store interface {
+	state.Store
+	store.CounterScans
+	store.CounterSets
+}
+
 // Results counts events and reads the counts back.
 type Results struct {
-	counts *tally.Buffer
-	firsts firstSeconds
+	counts     *tally.Buffer
+	store      Store
+	allowances *allowances
+	// largeTable is the turn that tables share.
+	largeTable chan struct{}
+	firsts     firstSeconds
 
 	mu sync.Mutex
 	// grouped counts the events since the last flush by the counters that they share. The names of those
@@ -45,10 +59,24 @@ type group struct {
 // maxGroups bounds that map, since visitors can vary its keys.
 const maxGroups = 5000
 
-// New returns results that are kept in the buffer's store.
-func New(counts *tally.Buffer) *Results {
-	r := &Results{counts: counts, grouped: make(map[group]int64)}
-	counts.BeforeFlush(func() {
+// Config is what Results are made from.
+type Config struct {
+	// Counts is the buffer of Store.
+	Counts *tally.Buffer
+	Store  Store
+	// DetailPerDay is in bytes. With 0 it is DefaultDetailPerDay.
+	DetailPerDay int64
+	// Now tells when a day's allowances start anew.
+	Now func() time.Time
+}
+
+// New returns results that are kept in a store.
+func New(config Config) *Results {
+	r := &Results{
+		counts: config.Counts, store: config.Store, grouped: make(map[group]int64), largeTable: make(chan struct{}, 1),
+		allowances: newAllowances(cmp.Or(config.DetailPerDay, DefaultDetailPerDay), config.Now),
+	}
+	r.counts.BeforeFlush(func() {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		r.addGrouped()
@@ -72,9 +100,7 @@ func (r *Results) Count(event Event) {
 		}
 	}
 	if shared := credit.shared(); shared != credit {
-		own := adder{sets: setsOf(event.App), Credit: &credit, metric: event.Metric, amount: 1}
-		own.addOwn()
-		r.counts.Add(own.additions...)
+		r.addOwn(event, &credit)
 		credit = shared
 	}
 	r.mu.Lock()
@@ -85,12 +111,34 @@ func (r *Results) Count(event Event) {
 	}
 }
 
+func (r *Results) addOwn(event Event, credit *Credit) {
+	a := adder{sets: setsOf(event.App), Credit: credit, metric: event.Metric, amount: 1}
+	a.addOwn()
+	if !r.allowances.take(allowanceKey{event.App.Space(), credit.traffic(), OmitNothing}, a.additions) {
+		credit.Omitted, a.additions = OmitValues, a.additions[:0]
+		a.addOwn()
+	}
+	r.counts.Add(a.additions...)
+}
+
 func (r *Results) addGrouped() {
 	var a adder
 	for events, count := range r.grouped {
 		a = adder{setsOf(events.app), &events.Credit, events.metric, count, a.additions[:0]}
 		a.addShared()
+		if !r.allowances.take(allowanceKey{events.app.Space(), events.traffic(), OmitValues}, a.additions) {
+			a.Omitted, a.additions = OmitRows, a.additions[:0]
+			a.addShared()
+		}
 		r.counts.Add(a.additions...)
 	}
 	clear(r.grouped)
+}
+
+// traffic is that of a visit.
+func (c Credit) traffic() Traffic {
+	if c.Batch != "" {
+		return batchVisits
+	}
+	return visits
 }
