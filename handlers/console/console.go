@@ -125,7 +125,7 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	admin.GET("/delete", step(appForm)) // Where the language link of a refused deletion leads.
 	admin.POST("/delete", step(s.deleteApp))
 	admin.GET("/keys", step(func(v visit) error { return s.showKeys(v, http.StatusOK, web.Keys{}) }))
-	admin.POST("/keys", step(s.issueKey))
+	admin.POST("/keys", step(s.once("key-repeated", s.issueKey)))
 	admin.POST("/keys/:id/revoke", step(s.revokeKey))
 	s.mountWebhooks(admin.Group("/webhooks"))
 }

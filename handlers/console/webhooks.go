@@ -12,8 +12,10 @@ import (
 
 func (s *console) mountWebhooks(group *gin.RouterGroup) {
 	group.GET("", step(func(v visit) error { return s.showWebhooks(v, http.StatusOK, web.Webhooks{}) }))
-	group.POST("", step(s.createWebhook))
+	group.POST("", step(s.once("webhook-repeated", s.createWebhook)))
 	group.GET("/:id", step(s.showWebhook))
+	// The new secret is shown at the page's own address, so that the page's language links work.
+	group.POST("/:id", step(s.once("webhook-repeated", s.rotateWebhookSecret)))
 	group.POST("/:id/delete", step(func(v visit) error {
 		return v.finish(s.Webhooks.Delete(v.ctx(), v.page.App, v.Param("id")), v.page.Base()+"/webhooks", "webhook-deleted")
 	}))
@@ -31,7 +33,7 @@ func (s *console) mountWebhooks(group *gin.RouterGroup) {
 func webhookPath(v visit) string { return v.page.Base() + "/webhooks/" + v.Param("id") }
 
 func (v visit) finishSending(sent webhook.Delivery, err error) error {
-	if sent.Status == webhook.Delivered {
+	if sent.LastAttempt != nil && sent.LastAttempt.Accepted() {
 		return v.finish(err, webhookPath(v), "webhook-accepted")
 	}
 	return v.finish(err, webhookPath(v)+"?done=webhook-refused", "")
@@ -60,13 +62,27 @@ func (s *console) createWebhook(v visit) error {
 	return s.showWebhooks(v, http.StatusCreated, web.Webhooks{Secret: created.Secret})
 }
 
-func (s *console) showWebhook(v visit) (err error) {
-	var view web.Webhook
-	if view.Webhook, err = s.Webhooks.Get(v.ctx(), v.page.App, v.Param("id")); err != nil {
+func (s *console) showWebhook(v visit) error {
+	deliveries, err := s.Webhooks.Deliveries(v.ctx(), v.page.App, v.Param("id"))
+	if err != nil {
 		return err
 	}
-	if view.Deliveries, err = s.Webhooks.Deliveries(v.ctx(), v.page.App, view.ID); err != nil {
+	found, err := s.Webhooks.Get(v.ctx(), v.page.App, v.Param("id"))
+	if err != nil {
 		return err
 	}
-	return v.show(http.StatusOK, "webhook", view)
+	return v.show(http.StatusOK, "webhook", web.Webhook{Webhook: found, Deliveries: deliveries})
+}
+
+// rotateWebhookSecret reads the deliveries first, so that no failure can keep the new secret from being shown.
+func (s *console) rotateWebhookSecret(v visit) error {
+	deliveries, err := s.Webhooks.Deliveries(v.ctx(), v.page.App, v.Param("id"))
+	if err != nil {
+		return err
+	}
+	rotated, err := s.Webhooks.RotateSecret(v.ctx(), v.page.App, v.Param("id"))
+	if err != nil {
+		return err
+	}
+	return v.show(http.StatusOK, "webhook", web.Webhook{Webhook: rotated, Deliveries: deliveries})
 }

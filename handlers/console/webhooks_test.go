@@ -3,14 +3,12 @@ package console_test
 import (
 	"net/http"
 	"net/http/httptest"
-	"net/netip"
 	"strings"
 	"sync/atomic"
 	"testing"
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/deferlink/deferlink/internal/server"
 	"github.com/deferlink/deferlink/internal/testenv"
 	"github.com/deferlink/deferlink/internal/testenv/testserver"
 )
@@ -21,7 +19,7 @@ func TestWebhookScreens(t *testing.T) {
 	status.Store(http.StatusGone)
 	backend := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(int(status.Load())) }))
 	t.Cleanup(backend.Close)
-	s := testserver.Start(t, testserver.SQLite(t), func(c *server.Config) { c.WebhookAllow = []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")} })
+	s := testserver.Start(t, testserver.SQLite(t), allowLoopbackWebhooks)
 	s.PutApp("shop")
 	b := newTab(testenv.Chromium(t), t, s)
 	look := func(name, path string) {
@@ -43,9 +41,12 @@ func TestWebhookScreens(t *testing.T) {
 	b.follow("main button.primary")
 	b.wantText("#about-url", "不是公网地址")
 	b.open(list + "?lang=en")
-	b.fill("url", backend.URL+"/hook")
+	b.fill("url", strings.Replace(backend.URL, "//", "//hush:hush@", 1)+"/hook")
 	b.follow("main button.primary")
 	b.wantText("#issued", "whsec_")
+	b.do(chromedp.Reload())
+	b.wantText("main", "already sent")
+	s.Admin().Get("/v1/apps/shop/webhooks").Has(object{"webhooks.1": nil})
 
 	hook := "/webhooks/" + s.Admin().Get("/v1/apps/shop/webhooks").Text("webhooks.0.id")
 	api, page := "/v1/apps/shop"+hook, "/console/apps/shop"+hook
@@ -62,9 +63,32 @@ func TestWebhookScreens(t *testing.T) {
 	b.wantText(".note.good", "accepted the message")
 	b.follow(`[action$="/enable"] button`)
 	b.wantText("header .badge", "Accepting")
+
+	status.Store(http.StatusBadGateway)
+	b.follow(`[action$="/resend"] button`)
+	b.wantText("[role=alert]", "did not accept")
+	b.wantText("tbody", "Repeat not accepted")
+	for range 40 {
+		s.FirstLaunch("shop", testserver.IPhone(), object{"clipboard": s.Token(testserver.IPhone(), s.AddLink("shop"))})
+	}
+	b.open(page)
+	b.follow(`[action$="/enable"] button`)
+	b.wantText("header .badge", "Not accepting")
+	b.wantText("#waiting", "waiting: 40")
+
+	evaluate[bool](b, `(window.confirm = () => true)()`)
+	b.follow(`[action="` + page + `"] button`)
+	b.wantText("#issued", "whsec_")
+	b.wantText("main", "previous secret also signs")
+	b.photograph("webhook-rotated")
+	look("webhook-failing", page)
+	b.wantText("header", "Basic authentication")
+	if shown := b.text("main"); strings.Contains(shown, "whsec_") || strings.Contains(shown, "hush") {
+		t.Errorf("a secret is shown again: %s", shown)
+	}
 	look("webhooks", list)
-	if strings.Contains(b.text("main"), "whsec_") {
-		t.Error("the secret is shown again")
+	if shown := b.text("main"); strings.Contains(shown, "whsec_") || strings.Contains(shown, "hush") {
+		t.Errorf("a secret is shown again: %s", shown)
 	}
 	b.open(page)
 	evaluate[bool](b, `(window.confirm = () => true)()`)

@@ -67,6 +67,21 @@ paths:
       responses:
         "204": {$ref: "#/components/responses/Done"}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/apps/{app}/webhooks/{id}/rotate-secret:
+    parameters: [{$ref: "#/components/parameters/App"}, {$ref: "#/components/parameters/Webhook"}]
+    post:
+      operationId: rotateWebhookSecret
+      tags: [webhooks]
+      summary: Replace a webhook's secret. The old one signs as well for 24 hours.
+      description: A secret can be replaced 5 times in 24 hours. After that the answer is 409.
+      security: [{key: []}]
+      responses:
+        "200":
+          description: The webhook, with its new secret.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Webhook"}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/apps/{app}/webhooks/{id}/test:
     parameters: [{$ref: "#/components/parameters/App"}, {$ref: "#/components/parameters/Webhook"}]
     post:
@@ -121,7 +136,12 @@ components:
       type: object
       required: [url, events]
       properties:
-        url: {type: string, maxLength: 2048, description: "http or https, at a public address or one within --webhook-allow."}
+        url:
+          type: string
+          maxLength: 2048
+          description: >-
+            http or https, at a public address or one within --webhook-allow. A user and password in it are sent as
+            Basic authentication, and are left out of every answer. The URL of a DingTalk, WeCom, Feishu or Lark bot is refused.
         events: {type: array, minItems: 1, items: {type: string, enum: [install.matched, install.organic, event.recorded]}}
     Webhook:
       allOf:
@@ -131,12 +151,15 @@ components:
           properties:
             id: {type: string}
             created_at: {type: string, format: date-time}
-            secret: {type: string, description: Only in the answer that creates it.}
+            secret: {type: string, description: Only in the answer that creates or replaces it.}
+            old_secret_expires_at: {type: string, format: date-time, description: When the secret that was replaced last stops signing.}
+            basic_auth: {type: boolean, description: The URL was given with a user or a password.}
             disabled: {type: boolean, description: The endpoint has answered 410.}
             failures: {type: integer, description: Tries in a row in which it accepted nothing.}
-            paused_until: {type: string, format: date-time}
+            paused_until: {type: string, format: date-time, description: No message is retried before this. A new one waits only if the endpoint sent Retry-After.}
             accepted_at: {type: string, format: date-time, description: When it last accepted a message.}
-            waiting: {type: integer, description: Messages taken from the feeds and not yet accepted. More may be in the feeds.}
+            waiting: {type: integer, description: Messages that are owed and not yet accepted.}
+            more_waiting: {type: boolean, description: There may be more than were counted in waiting.}
     WebhookType: {type: string, enum: [install.matched, install.organic, event.recorded, webhook.test]}
     WebhookMessage:
       type: object
@@ -161,7 +184,9 @@ components:
         status:
           type: string
           enum: [pending, delivered, failed, withdrawn]
-          description: It is withdrawn if its record was erased, expired or was replaced before the endpoint accepted it.
+          description: >-
+            It is withdrawn if its record was erased, expired or was replaced before the endpoint accepted it.
+            It stays delivered if a repeat fails; last_attempt says how the repeat went.
         attempts: {type: integer}
         first_attempt_at: {type: string, format: date-time}
         next_attempt_at: {type: string, format: date-time}

@@ -20,6 +20,7 @@ func Mount(routes *handlers.Routes, service *webhook.Service) {
 	group.GET("/:id", a.get)
 	group.DELETE("/:id", a.delete)
 	group.POST("/:id/enable", a.enable)
+	group.POST("/:id/rotate-secret", a.rotateSecret)
 	group.POST("/:id/test", a.test)
 	group.GET("/:id/deliveries", a.deliveries)
 	group.POST("/:id/deliveries/:message/resend", a.resend)
@@ -54,6 +55,11 @@ func (a api) delete(c *gin.Context) {
 
 func (a api) enable(c *gin.Context) {
 	handlers.Respond(c, http.StatusNoContent, nil, a.service.Enable(c.Request.Context(), handlers.AppOf(c), c.Param("id")))
+}
+
+func (a api) rotateSecret(c *gin.Context) {
+	rotated, err := a.service.RotateSecret(c.Request.Context(), handlers.AppOf(c), c.Param("id"))
+	handlers.Respond(c, http.StatusOK, rotated, err)
 }
 
 func (a api) test(c *gin.Context) {

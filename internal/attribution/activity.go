@@ -93,6 +93,9 @@ func (a *activity) prepareMark(id string, value any) store.EventWrite {
 
 func (a *activity) write(ctx context.Context, write store.EventWrite) error {
 	existing, err := a.Store.SaveEvent(ctx, write)
+	if a.Recorded != nil && !write.Unlisted {
+		a.Recorded(a.app)
+	}
 	if err != nil {
 		return err
 	}

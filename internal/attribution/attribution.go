@@ -56,6 +56,8 @@ type Config struct {
 	RenewShare func(context.Context, *link.Link) error
 	// Answered, if set, is told of each new answer to a first launch.
 	Answered func(Answer)
+	// Recorded, if set, is told after each write that may have added to an app's feeds. It must not block.
+	Recorded func(*link.App)
 }
 
 // Service is the attribution of one store.

@@ -217,6 +217,9 @@ func (s *Service) save(ctx context.Context, l *launch, answer Answer, click *lin
 		install.Additions = netOf(install.Additions, undone, moved)
 	}
 	existing, saved, err := s.Store.SaveInstall(ctx, install)
+	if s.Recorded != nil {
+		s.Recorded(l.app)
+	}
 	if err != nil {
 		return Answer{}, false, err
 	}

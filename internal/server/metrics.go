@@ -16,6 +16,7 @@ import (
 
 type metrics struct {
 	handler  http.Handler
+	registry *prometheus.Registry
 	requests *prometheus.HistogramVec
 	matches  *prometheus.CounterVec
 	misses   *prometheus.CounterVec
@@ -35,7 +36,8 @@ func newMetrics(s *Server) *metrics {
 		registry.MustRegister(certificateExpiries{s})
 	}
 	return &metrics{
-		handler: metricsHandler(registry),
+		handler:  metricsHandler(registry),
+		registry: registry,
 		requests: register.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "deferlink_request_duration_seconds", Help: "Time to answer a request.",
 			Buckets: []float64{.0001, .00025, .0005, .001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 5},

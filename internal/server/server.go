@@ -65,6 +65,7 @@ type Server struct {
 	results     *results.Results
 	attribution *attribution.Service
 	webhooks    *webhook.Service
+	webhookNews webhook.News
 	routes      *handlers.Routes
 	metrics     *metrics
 	landing
@@ -100,7 +101,7 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	}
 	s.catalog.ReserveHosts(config.Hosts.OfServer()...)
 	attributing := attribution.Config{
-		Store: data, Catalog: s.catalog, Keys: s.keyring, Counts: s.counts, RenewShare: s.catalog.RenewShare,
+		Store: data, Catalog: s.catalog, Keys: s.keyring, Counts: s.counts, RenewShare: s.catalog.RenewShare, Recorded: s.webhookNews.Recorded,
 		Hosts: config.Hosts, KeepInstalls: config.KeepInstalls, Now: config.Now, Log: config.Log,
 	}
 	routing := handlers.Config{

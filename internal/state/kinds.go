@@ -21,6 +21,8 @@ var (
 	AppKey = declarePrivate("access.storedKey", "apps/{space}/keys/{id}", forGood)
 	// Session says what a browser that has signed in to the console may do.
 	Session = declarePrivate("access.Grant", "sessions/{hash of the token}", 7*day)
+	// SentForm marks a console form that has taken effect and must not do so again. It is kept as long as a session.
+	SentForm = declare[Mark]("sent-forms/{hash of the session and the form}", "access", setByOwner)
 	// SigningKeys sign click tokens and hash addresses.
 	SigningKeys = declarePrivate("keyring.Secrets", "keys/signing", forGood)
 )
@@ -87,6 +89,8 @@ var (
 	Webhooks = declarePrivate("[]webhook.Endpoint", "apps/{space}/webhooks", forGood)
 	// WebhookProgress is one webhook's places in the feeds, and the messages that wait for it.
 	WebhookProgress = declarePrivate("webhook.progress", "apps/{space}/webhooks/{id}", forGood)
+	// WebhookNews is a random text that a server changes to tell the one that sends of an app's new records.
+	WebhookNews = declare[string]("apps/{space}/webhook-news", "webhook", time.Hour)
 	// WebhookSenderLock is held by the one server that sends. A sender that dies holds up the others for its lifetime.
 	WebhookSenderLock = declare[Holder]("webhooks/sender", "webhook", 6*time.Second)
 )

@@ -61,13 +61,28 @@ func errNotPublic(address netip.Addr) error {
 	return problem.Invalid("url", "leads to %s, which is not a public address; the server's --webhook-allow can permit it", address.String()).Named("not_public")
 }
 
+// parseURL checks all that can be told of a URL without the network. Its errors do not repeat the URL, which may hold a password.
+func parseURL(text string) (*url.URL, error) {
+	parsed, err := url.Parse(text)
+	if err != nil || len(text) > maxURLBytes || strings.ContainsFunc(text, unicode.IsSpace) || !isEndpoint(parsed) {
+		return nil, problem.Invalid("url", "must be an http or https URL of at most %d bytes, with no space; percent-encode any punctuation in a password", maxURLBytes).Named("webhook_url")
+	}
+	if strings.Contains(parsed.User.Username(), ":") {
+		return nil, problem.Invalid("url", "has a colon in its user name, which Basic authentication cannot carry").Named("webhook_user")
+	}
+	if bot := chatBotAt(parsed); bot != "" {
+		return nil, problem.Invalid("url", "is a %s bot, which takes only its own format and would drop every message; give the URL of a relay that rewrites messages for the bot", bot).Named("webhook_bot")
+	}
+	return parsed, nil
+}
+
 // checkURL returns a URL in the form in which it is stored. It refuses an address that is not public only to
 // tell the user early. The check that counts is made at each connection.
 func checkURL(ctx context.Context, text string, allow []netip.Prefix) (string, error) {
 	text = strings.TrimSpace(text)
-	parsed, err := url.Parse(text)
-	if err != nil || len(text) > maxURLBytes || strings.ContainsFunc(text, unicode.IsSpace) || !isEndpoint(parsed) {
-		return "", problem.Invalid("url", "must be an http or https URL of at most %d bytes, with no space, user name or password", maxURLBytes).Named("webhook_url")
+	parsed, err := parseURL(text)
+	if err != nil {
+		return "", err
 	}
 	addresses := addressesOf(ctx, parsed.Hostname())
 	if len(addresses) > 0 && !slices.ContainsFunc(addresses, func(a netip.Addr) bool { return reachable(a, allow) }) {
@@ -80,7 +95,7 @@ func isEndpoint(u *url.URL) bool {
 	if port, err := strconv.ParseUint(u.Port(), 10, 16); u.Port() != "" && (err != nil || port == 0) {
 		return false
 	}
-	return (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != "" && u.User == nil
+	return (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != ""
 }
 
 // addressesOf returns none for a name that does not resolve, since it may later.

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"strings"
 	"testing"
+	"time"
 )
 
 // It only asks the predicate, and connects nowhere.
@@ -35,5 +36,29 @@ func TestNoProxyDialsForUs(t *testing.T) {
 	t.Parallel()
 	if newClient(nil).Transport.(*http.Transport).Proxy != nil {
 		t.Error("a proxy would connect without the check")
+	}
+}
+
+// It only parses, and looks up no name.
+func TestChatBotsAreRefused(t *testing.T) {
+	t.Parallel()
+	for address, bot := range map[string]string{
+		"https://oapi.dingtalk.com/robot/send?access_token=x":        "DingTalk",
+		"http://me:pw@OAPI.DingTalk.com.:443//robot/send":            "DingTalk",
+		"https://qyapi.weixin.qq.com/cgi-bin/webhook/send?key=x":     "WeCom",
+		"https://open.feishu.cn/open-apis/bot/v2/hook/x":             "Feishu",
+		"https://open.larksuite.com/open-apis/bot/v2/hook/x":         "Lark",
+		"https://relay.example/robot/send?to=oapi.dingtalk.com":      "",
+		"https://oapi.dingtalk.com.relay.example/robot/send?token=x": "",
+	} {
+		_, err := parseURL(address)
+		refused := err != nil && strings.Contains(err.Error(), bot+" bot") && strings.Contains(err.Error(), "relay")
+		if refused != (bot != "") || bot == "" && err != nil {
+			t.Errorf("%s: %v", address, err)
+		}
+		stored := &hook{Service: New(Config{Now: time.Now}), Endpoint: Endpoint{URL: address}}
+		if got := stored.settings().ChatBot; got != bot {
+			t.Errorf("%s, if already stored, is shown as a bot of %q", address, got)
+		}
 	}
 }

@@ -132,10 +132,23 @@ func (b *backend) shows(c *testserver.Client, path, field string, want any) {
 	testenv.Eventually(b.t, field+" is as wanted", func() bool { return c.Admin().Get(b.path+path).Want(http.StatusOK).Field(field) == want })
 }
 
-// clock runs as real time does, and can jump ahead.
-type clock struct{ ahead atomic.Int64 }
+// clock runs as real time does unless it is frozen, and can jump ahead.
+type clock struct {
+	ahead  atomic.Int64
+	frozen atomic.Pointer[time.Time]
+}
 
-func (c *clock) now() time.Time       { return time.Now().Add(time.Duration(c.ahead.Load())) }
+func (c *clock) now() time.Time {
+	now := time.Now()
+	if frozen := c.frozen.Load(); frozen != nil {
+		now = *frozen
+	}
+	return now.Add(time.Duration(c.ahead.Load()))
+}
+
+// freeze keeps every pause from ending by itself.
+func (c *clock) freeze() { c.frozen.Store(new(time.Now())) }
+
 func (c *clock) jump(d time.Duration) { c.ahead.Add(int64(d)) }
 
 func (c *clock) serve(t *testing.T, data store.Store) *testserver.Server {

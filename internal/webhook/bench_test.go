@@ -16,21 +16,37 @@ import (
 	"github.com/deferlink/deferlink/store"
 )
 
-// BenchmarkBacklog drains installs into a backend that takes 50 ms over each.
+// BenchmarkBacklog drains installs into a backend. Run it with -benchtime 6000x. The clock stops when all but
+// 1% are accepted, so that the figure is the steady rate and not the wait for the last slow answer.
 func BenchmarkBacklog(b *testing.B) {
-	b.Run("sqlite", func(b *testing.B) { drainBacklog(b, testserver.SQLite(b)) })
-	b.Run("redis", func(b *testing.B) { drainBacklog(b, testserver.Redis(b, testenv.StartRedis(b).URL())) })
+	for _, backend := range []struct {
+		name             string
+		usual, hundredth time.Duration
+	}{
+		{"200ms", 200 * time.Millisecond, 200 * time.Millisecond},
+		{"1%-10s", 0, 10 * time.Second},
+		{"200ms-and-1%-10s", 200 * time.Millisecond, 10 * time.Second},
+	} {
+		b.Run(backend.name+"/sqlite", func(b *testing.B) { drainBacklog(b, testserver.SQLite(b), backend.usual, backend.hundredth) })
+		b.Run(backend.name+"/redis", func(b *testing.B) {
+			drainBacklog(b, testserver.Redis(b, testenv.StartRedis(b).URL()), backend.usual, backend.hundredth)
+		})
+	}
 }
 
-func drainBacklog(b *testing.B, data store.Store) {
+func drainBacklog(b *testing.B, data store.Store, usual, hundredth time.Duration) {
 	var open atomic.Bool
-	var accepted atomic.Int64
+	var arrived, accepted atomic.Int64
 	endpoint := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		if !open.Load() {
 			w.WriteHeader(http.StatusGone)
 			return
 		}
-		time.Sleep(50 * time.Millisecond)
+		delay := usual
+		if arrived.Add(1)%100 == 0 {
+			delay = hundredth
+		}
+		time.Sleep(delay)
 		accepted.Add(1)
 	}))
 	b.Cleanup(endpoint.Close)
@@ -46,6 +62,10 @@ func drainBacklog(b *testing.B, data store.Store) {
 	open.Store(true)
 	b.ResetTimer()
 	s.Admin().Post(path+"/enable", nil).Want(http.StatusNoContent)
-	testenv.Eventually(b, "all are accepted", func() bool { return accepted.Load() >= int64(b.N) })
-	b.ReportMetric(float64(b.N)/b.Elapsed().Minutes(), "messages/min")
+	wanted := int64(b.N - b.N/100)
+	for done := int64(0); done < wanted; done = accepted.Load() {
+		testenv.Eventually(b, "more are accepted", func() bool { return accepted.Load() > done })
+	}
+	b.StopTimer()
+	b.ReportMetric(float64(wanted)/b.Elapsed().Seconds(), "messages/s")
 }

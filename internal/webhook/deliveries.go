@@ -66,6 +66,9 @@ func (s *Service) Deliveries(ctx context.Context, app *link.App, id string) ([]D
 		case m != nil:
 			e.InstallID = m.install.InstallID
 		}
+		if e.Status == Pending && e.Attempts > 0 && !e.Requested {
+			e.NextAttemptAt = latest(e.NextAttemptAt, p.PausedUntil, p.Backoff.RetryAt)
+		}
 		deliveries[len(entries)-1-i] = e.Delivery
 	}
 	return deliveries, nil
@@ -118,23 +121,33 @@ func (s *Service) SendAgain(ctx context.Context, app *link.App, id, messageID st
 }
 
 // sendNow sends a message at once, even if the endpoint is paused, since a person has asked for it.
-// If that fails, a message that was not waiting is not retried.
-func (h *hook) sendNow(ctx context.Context, e *entry, body []byte) (sent Delivery, _ error) {
+func (h *hook) sendNow(ctx context.Context, e *entry, body []byte) (Delivery, error) {
 	ctx = context.WithoutCancel(ctx)
 	attempt := h.post(ctx, e.ID, body)
-	err := h.editProgress(ctx, func(p *progress) {
-		if at := indexOf(p.Waiting, e.ID); at >= 0 {
-			waiting := p.Waiting[at]
-			p.applyOutcomes([]outcome{{waiting, &attempt}}, h.Now())
-			sent = waiting.Delivery
-			return
-		}
-		p.updateHealth([]Attempt{attempt}, h.Now())
-		once := *e
-		once.Status = Failed
-		once.note(attempt, time.Time{})
-		p.finish(&once)
-		sent = once.Delivery
-	})
+	var sent Delivery
+	err := h.editProgress(ctx, func(p *progress) { sent = p.applyRequested(*e, attempt) })
+	h.News.edited(h.app)
 	return sent, err
+}
+
+// applyRequested records an attempt that a person asked for. If it failed, a message that
+// was not waiting is not retried, and one that had been delivered stays so.
+func (p *progress) applyRequested(e entry, attempt Attempt) Delivery {
+	if at := indexOf(p.Waiting, e.ID); at >= 0 {
+		waiting := p.Waiting[at]
+		p.applyOutcome(outcome{e.ID, &attempt})
+		return waiting.Delivery
+	}
+	if at := indexOf(p.Finished, e.ID); at >= 0 {
+		e = *p.Finished[at] // It may have been delivered during this attempt.
+	}
+	delivered := e.Status == Delivered || attempt.Accepted()
+	p.updateHealth(attempt)
+	e.note(attempt, time.Time{})
+	e.Status = Failed
+	if delivered {
+		e.Status = Delivered
+	}
+	p.finish(&e)
+	return e.Delivery
 }

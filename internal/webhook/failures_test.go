@@ -98,7 +98,7 @@ func TestRetryAfterPausesAndGoneDisables(t *testing.T) {
 		people := 0
 		staysAt := func(requests int) {
 			t.Helper()
-			for range 3 { // Each takes a round of the witness's, which the other would have had too.
+			for range 3 { // Each takes a tick of the witness's, which the other would have had too.
 				people++
 				launch(s.Client, strconv.Itoa(people))
 				witness.accepted(people + 1)

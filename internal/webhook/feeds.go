@@ -2,11 +2,9 @@ package webhook
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
-	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/store"
 )
@@ -45,10 +43,11 @@ type place struct {
 // reader reads messages for one piece of work, and remembers them for no longer.
 type reader struct {
 	*hook
-	seen map[string]*message
+	seen  map[string]*message
+	began time.Time
 }
 
-func (h *hook) newReader() reader { return reader{h, make(map[string]*message)} }
+func (h *hook) newReader() reader { return reader{h, make(map[string]*message), h.Now()} }
 
 func (r reader) page(ctx context.Context, f feed, cursor string) (page []*message, next string, err error) {
 	query := store.FeedQuery{Cursor: cursor, Limit: pageSize}
@@ -91,50 +90,58 @@ func (r reader) find(ctx context.Context, e *entry) (*message, error) {
 	return r.seen[e.ID], nil
 }
 
-// take adds the messages on one page of a feed to those that wait, and reports whether the feed may have more.
-func (r reader) take(ctx context.Context, f feed, from place) (more bool, _ error) {
+// takenPage is one page of a feed, and the move of a webhook's place that takes it.
+type takenPage struct {
+	feed     feed
+	from, to place
+	// wanted leaves out the records that the webhook is not told of.
+	wanted []*message
+	// full is set if the feed may have more.
+	full bool
+}
+
+func (t takenPage) moves() bool {
+	return t.to.Cursor != t.from.Cursor || !t.from.Floor.IsZero()
+}
+
+func (r reader) nextPage(ctx context.Context, f feed, from place) (takenPage, error) {
 	began := r.Now()
 	page, next, err := r.page(ctx, f, from.Cursor)
-	if errors.Is(err, attribution.ErrStaleCursor) {
-		return true, r.rewind(ctx, f)
+	if err != nil {
+		return takenPage{}, err
 	}
-	if err != nil || len(page) == 0 && next == from.Cursor && from.Floor.IsZero() {
-		return false, err
+	taken := takenPage{feed: f, from: from, to: place{Cursor: next, Reached: began}, full: len(page) == pageSize}
+	if taken.full {
+		taken.to.Reached, taken.to.Floor = from.Reached, from.Floor
 	}
-	to := place{Cursor: next, Reached: began}
-	more = len(page) == pageSize
-	if more {
-		to.Reached, to.Floor = from.Reached, from.Floor
+	taken.wanted = slices.DeleteFunc(page, func(m *message) bool { return !slices.Contains(r.Events, m.kind) || m.at.Before(from.Floor) })
+	return taken, nil
+}
+
+// take adds the messages of a page to those that wait.
+func (p *progress) take(page takenPage) {
+	if p.Places[page.feed].Cursor != page.from.Cursor {
+		return // Another server took over while this one stalled.
 	}
-	return more, r.editProgress(ctx, func(p *progress) {
-		if p.Places[f].Cursor != from.Cursor {
-			return // Another server took over while this one stalled.
-		}
-		p.Places[f] = to
-		for _, m := range page {
-			if slices.Contains(r.Events, m.kind) && !m.at.Before(from.Floor) {
-				p.Waiting = append(p.Waiting, &entry{Delivery: Delivery{ID: m.id, Type: m.kind, Timestamp: m.at, Status: Pending}, Cursor: from.Cursor})
-			}
-		}
-	})
+	p.Places[page.feed] = page.to
+	for _, m := range page.wanted {
+		p.Waiting = append(p.Waiting, &entry{Delivery: Delivery{ID: m.id, Type: m.kind, Timestamp: m.at, Status: Pending}, Cursor: page.from.Cursor})
+	}
 }
 
 // rewind starts a feed from its beginning after a restore, which makes all cursors stale. The
 // messages that were waiting are found again by their times.
-func (h *hook) rewind(ctx context.Context, f feed) error {
-	h.Log.Warn("a webhook reads its feed anew after a restore, and may repeat messages", "app", h.app.ID, "webhook", h.ID, "feed", f)
-	return h.editProgress(ctx, func(p *progress) {
-		old := p.Places[f]
-		floors := []time.Time{slices.MaxFunc([]time.Time{old.Reached.Add(-restoreOverlap), h.CreatedAt}, time.Time.Compare)}
-		if !old.Floor.IsZero() {
-			floors = append(floors, old.Floor)
+func (p *progress) rewind(f feed, createdAt time.Time) {
+	old := p.Places[f]
+	floors := []time.Time{latest(old.Reached.Add(-restoreOverlap), createdAt)}
+	if !old.Floor.IsZero() {
+		floors = append(floors, old.Floor)
+	}
+	p.Waiting = slices.DeleteFunc(p.Waiting, func(e *entry) bool {
+		if e.Type.feed() == f {
+			floors = append(floors, e.Timestamp)
 		}
-		p.Waiting = slices.DeleteFunc(p.Waiting, func(e *entry) bool {
-			if e.Type.feed() == f {
-				floors = append(floors, e.Timestamp)
-			}
-			return e.Type.feed() == f
-		})
-		p.Places[f] = place{Reached: old.Reached, Floor: slices.MinFunc(floors, time.Time.Compare)}
+		return e.Type.feed() == f
 	})
+	p.Places[f] = place{Reached: old.Reached, Floor: slices.MinFunc(floors, time.Time.Compare)}
 }

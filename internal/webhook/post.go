@@ -42,10 +42,21 @@ type Attempt struct {
 	Failure    Failure   `json:"failure,omitempty"`
 	Detail     string    `json:"detail,omitempty"`
 
+	began      time.Time
 	retryAfter time.Duration
 }
 
-func (a Attempt) accepted() bool { return a.HTTPStatus/100 == 2 }
+// Accepted reports whether the endpoint took the message.
+func (a Attempt) Accepted() bool { return a.HTTPStatus/100 == 2 }
+
+// suggestsOutage reports whether the endpoint seems to be down or overloaded. Any other failure may concern this message alone.
+func (a Attempt) suggestsOutage() bool {
+	switch a.HTTPStatus {
+	case http.StatusRequestTimeout, http.StatusTooManyRequests:
+		return true
+	}
+	return a.Failure != "" || a.HTTPStatus >= http.StatusBadGateway
+}
 
 // asksForPause reports whether the answer asks for a pause of the whole endpoint, and not only of this message.
 func (a Attempt) asksForPause() bool {
@@ -67,18 +78,19 @@ func newClient(allow []netip.Prefix) *http.Client {
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		Transport: &http.Transport{
 			DialContext: dialer.DialContext, TLSHandshakeTimeout: attemptTimeout, DisableCompression: true,
-			MaxIdleConnsPerHost: parallelAttempts, IdleConnTimeout: time.Minute, MaxResponseHeaderBytes: maxAnswerBytes,
+			MaxIdleConns: sharedFlights, MaxIdleConnsPerHost: maxWindow, IdleConnTimeout: time.Minute, MaxResponseHeaderBytes: maxAnswerBytes,
 		},
 	}
 }
 
 func (h *hook) post(ctx context.Context, id string, body []byte) Attempt {
+	began := h.Now()
 	request, err := h.signedRequest(ctx, id, body)
 	var answer *http.Response
 	if err == nil {
 		answer, err = h.client.Do(request)
 	}
-	attempt := Attempt{At: h.Now().UTC()}
+	attempt := Attempt{At: h.Now().UTC(), began: began}
 	if err != nil {
 		attempt.Failure, attempt.Detail = describeFailure(err)
 		return attempt
@@ -86,22 +98,19 @@ func (h *hook) post(ctx context.Context, id string, body []byte) Attempt {
 	defer answer.Body.Close()
 	_, _ = io.CopyN(io.Discard, answer.Body, maxAnswerBytes) // Only so that the connection can be used again.
 	attempt.HTTPStatus = answer.StatusCode
-	if !attempt.accepted() {
+	if !attempt.Accepted() {
 		attempt.retryAfter = parseRetryAfter(answer.Header.Get("Retry-After"), attempt.At)
 	}
 	return attempt
 }
 
 func (h *hook) signedRequest(ctx context.Context, id string, body []byte) (*http.Request, error) {
-	signer, err := standard.NewWebhook(h.Secret)
-	if err != nil {
-		return nil, err
-	}
 	now := time.Now()
-	signature, err := signer.Sign(id, now, body)
+	signature, err := h.sign(id, now, body)
 	if err != nil {
 		return nil, err
 	}
+	// net/http sends the URL's user and password, if it has any, as Basic authentication.
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, h.URL, bytes.NewReader(body))
 	if err != nil {
 		return nil, err

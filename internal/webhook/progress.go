@@ -2,7 +2,6 @@ package webhook
 
 import (
 	"context"
-	"time"
 
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/link"
@@ -12,20 +11,11 @@ import (
 // progress is all that changes of a webhook. It is one value, so a message leaves its feed and starts to wait in one write.
 type progress struct {
 	Health
-	Places map[feed]place `json:"places"`
+	Backoff backoff        `json:"backoff,omitzero"`
+	Places  map[feed]place `json:"places"`
 	// Waiting and Finished are oldest first.
 	Waiting  []*entry `json:"waiting,omitempty"`
 	Finished []*entry `json:"finished,omitempty"`
-}
-
-// Health is how an endpoint has been answering.
-type Health struct {
-	// Disabled is set by an answer of 410.
-	Disabled bool `json:"disabled"`
-	// Failures counts the rounds in a row in which nothing was accepted.
-	Failures    int       `json:"failures"`
-	PausedUntil time.Time `json:"paused_until,omitzero"`
-	AcceptedAt  time.Time `json:"accepted_at,omitzero"`
 }
 
 // entry is a delivery as it is stored. It names no install: its record is the one with its id, in the feed after Cursor.
@@ -36,6 +26,8 @@ type entry struct {
 	Refusals int `json:"refusals,omitempty"`
 	// Deferred is set if the endpoint chose the time of the next attempt.
 	Deferred bool `json:"deferred,omitempty"`
+	// Requested is set if a person has asked for the next attempt, which is then made even to a failing endpoint.
+	Requested bool `json:"requested,omitempty"`
 }
 
 var progresses = state.Bind[progress](state.WebhookProgress)

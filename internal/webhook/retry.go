@@ -2,7 +2,6 @@ package webhook
 
 import (
 	"math/rand/v2"
-	"net/http"
 	"slices"
 	"time"
 )
@@ -16,10 +15,6 @@ const (
 	// causes no refusals, so it never costs a message.
 	giveUpAfter = 3 * 24 * time.Hour
 	maxRefusals = 5
-	// maxPause is the longest between two tries of an endpoint that accepts nothing.
-	maxPause = time.Minute
-	// maxAskedPause keeps the Retry-After of one message from holding up the others for long.
-	maxAskedPause = time.Hour
 )
 
 // retryDelays follow each failed attempt of a message. The last one repeats.
@@ -30,75 +25,85 @@ var retryDelays = []time.Duration{
 
 // outcome is what became of a message. It has no attempt if the record had gone.
 type outcome struct {
-	entry   *entry
+	id      string
 	attempt *Attempt
 }
 
-// due returns the messages to try next. An endpoint that is failing gets only one, the least tried. If that
-// one is accepted, the endpoint is up and only refuses certain messages.
-func (p *progress) due(now time.Time) []*entry {
-	due := slices.DeleteFunc(slices.Clone(p.Waiting), func(e *entry) bool { return e.NextAttemptAt.After(now) })
-	if p.Failures > 0 && len(due) > 0 {
-		return []*entry{slices.MinFunc(due, func(a, b *entry) int { return a.Attempts - b.Attempts })}
+// isProbe reports whether an attempt would only be a test of a failing endpoint, of which one at a time is made.
+// A new message is none if the endpoint is up and has merely refused others.
+func (p *progress) isProbe(e *entry) bool {
+	return p.Failures > 0 && !e.Requested && (e.Attempts > 0 || p.Backoff.Down)
+}
+
+// due returns the messages to try next, at most room of them. The probe of a failing endpoint is the
+// least tried message, since that is the least likely to be one that the endpoint refuses.
+func (p *progress) due(now time.Time, inFlight flights, room int) []*entry {
+	if room <= 0 || p.stopped(now) || p.Backoff.Down && now.Before(p.Backoff.FailedAt.Add(outagePause)) {
+		return nil
 	}
-	return due[:min(len(due), pageSize)]
+	var due []*entry
+	var probe *entry
+	for _, e := range p.Waiting {
+		switch {
+		case inFlight.has(e.ID) || e.NextAttemptAt.After(now):
+		case !p.isProbe(e):
+			due = append(due, e)
+		case e.Attempts > 0 && p.Backoff.RetryAt.After(now):
+		case probe == nil || e.Attempts < probe.Attempts:
+			probe = e
+		}
+	}
+	if probe != nil && !inFlight.hasProbe() {
+		due = append(due, probe)
+	}
+	return due[:min(len(due), room)]
 }
 
-func (p *progress) wantsMore() bool {
-	untried := slices.ContainsFunc(p.Waiting, func(e *entry) bool { return e.Attempts == 0 })
-	return !untried && len(p.Waiting) < maxWaiting
+// wantsMore reports whether to take messages from the feeds, so that the window does not run dry.
+func (p *progress) wantsMore(now time.Time, inFlight flights) bool {
+	untried := 0
+	for _, e := range p.Waiting {
+		if e.Attempts == 0 && !inFlight.has(e.ID) {
+			untried++
+		}
+	}
+	return !p.stopped(now) && untried < pageSize && len(p.Waiting) < maxWaiting
 }
 
-// applyOutcomes records what became of a round's messages. It ignores those that no longer wait.
-func (p *progress) applyOutcomes(outcomes []outcome, now time.Time) {
-	var attempts []Attempt
+func (p *progress) applyOutcomes(outcomes []outcome) {
 	for _, o := range outcomes {
-		if o.attempt != nil {
-			attempts = append(attempts, *o.attempt)
-		}
-	}
-	p.updateHealth(attempts, now)
-	for _, o := range outcomes {
-		at := indexOf(p.Waiting, o.entry.ID)
-		if at < 0 {
-			continue
-		}
-		e := p.Waiting[at]
-		if o.attempt == nil {
-			e.Status = Withdrawn
-		} else {
-			e.note(*o.attempt, p.AcceptedAt)
-		}
-		if e.Status != Pending {
-			p.Waiting = slices.Delete(p.Waiting, at, at+1)
-			p.finish(e)
-		}
+		p.applyOutcome(o)
 	}
 }
 
-func (p *progress) updateHealth(attempts []Attempt, now time.Time) {
-	if slices.ContainsFunc(attempts, Attempt.accepted) {
-		for _, e := range p.Waiting {
-			if p.Failures > 0 && e.Refusals == 0 && !e.Deferred {
-				e.NextAttemptAt = time.Time{} // It failed in an outage, which is over.
-			}
-		}
-		p.Failures, p.PausedUntil, p.AcceptedAt = 0, time.Time{}, now
-	} else if len(attempts) > 0 {
-		p.pause(now.Add(min(time.Second<<min(p.Failures, 10), maxPause)))
-		p.Failures++
+// applyOutcome records what became of a message. It ignores a message that no longer waits, and an
+// attempt that is already recorded, as it is if a write succeeded but its reply was lost.
+func (p *progress) applyOutcome(o outcome) {
+	at := indexOf(p.Waiting, o.id)
+	if at < 0 {
+		return
 	}
-	for _, attempt := range attempts {
-		p.Disabled = p.Disabled || attempt.HTTPStatus == http.StatusGone
-		if attempt.asksForPause() {
-			p.pause(attempt.At.Add(min(attempt.retryAfter, maxAskedPause)))
-		}
+	e := p.Waiting[at]
+	switch {
+	case o.attempt == nil:
+		e.Status = Withdrawn
+	case !o.attempt.Accepted() && e.LastAttempt != nil && e.LastAttempt.At.Equal(o.attempt.At):
+		return
+	default:
+		p.updateHealth(*o.attempt)
+		e.note(*o.attempt, p.AcceptedAt)
+	}
+	if e.Status != Pending {
+		p.Waiting = slices.Delete(p.Waiting, at, at+1)
+		p.finish(e)
 	}
 }
 
-func (p *progress) pause(until time.Time) {
-	if until.After(p.PausedUntil) {
-		p.PausedUntil = until
+// retryAll makes every waiting message due. The failures stand until the endpoint accepts one.
+func (p *progress) retryAll() {
+	p.Disabled, p.PausedUntil, p.Backoff = false, time.Time{}, backoff{}
+	for _, e := range p.Waiting {
+		e.NextAttemptAt, e.Requested = time.Time{}, true
 	}
 }
 
@@ -106,15 +111,16 @@ func (p *progress) pause(until time.Time) {
 func (e *entry) note(attempt Attempt, endpointAccepted time.Time) {
 	if e.LastAttempt == nil {
 		e.FirstAttemptAt = attempt.At
-	} else if !attempt.accepted() && endpointAccepted.After(e.LastAttempt.At) {
+	} else if !attempt.Accepted() && endpointAccepted.After(e.LastAttempt.At) {
 		e.Refusals++
 	}
 	delay := retryDelays[min(e.Attempts, len(retryDelays)-1)]
 	delay += rand.N(delay / 10) //nolint:gosec // It only spreads retries.
 	e.Attempts++
+	e.Requested = false
 	e.LastAttempt, e.Deferred, e.NextAttemptAt = &attempt, attempt.retryAfter > 0, attempt.At.Add(max(delay, attempt.retryAfter))
 	switch {
-	case attempt.accepted():
+	case attempt.Accepted():
 		e.Status = Delivered
 	case e.Refusals >= maxRefusals && attempt.At.Sub(e.FirstAttemptAt) >= giveUpAfter:
 		e.Status = Failed

@@ -1,13 +1,14 @@
 package webhook
 
 import (
+	"math/rand/v2"
 	"net/http"
 	"strconv"
 	"testing"
 	"time"
 )
 
-// simulation runs the rules of rounds on a made-up clock, with a new message each minute.
+// simulation runs the rules for failures on a made-up clock, with a new message each minute.
 type simulation struct {
 	progress
 	now                       time.Time
@@ -17,27 +18,29 @@ type simulation struct {
 
 func (s *simulation) run(length time.Duration, answer func(id string) int) {
 	for end := s.now.Add(length); s.now.Before(end); s.now = s.now.Add(time.Minute) {
-		for s.recorded++; !s.PausedUntil.After(s.now); {
-			if s.wantsMore() {
-				for last := min(s.recorded, s.taken+pageSize); s.taken < last; s.taken++ {
-					s.Waiting = append(s.Waiting, &entry{Delivery: Delivery{ID: strconv.Itoa(s.taken), Status: Pending}})
-				}
-			}
-			var outcomes []outcome
-			for _, e := range s.due(s.now) {
-				attempt := Attempt{At: s.now, HTTPStatus: answer(e.ID)}
-				s.requests++
-				if attempt.accepted() {
-					s.accepted[e.ID] = true
-				}
-				outcomes = append(outcomes, outcome{e, &attempt})
-			}
-			s.applyOutcomes(outcomes, s.now)
-			if len(outcomes) == 0 {
-				break
-			}
+		s.recorded++
+		for s.step(answer) {
 		}
 	}
+}
+
+// step tries what is due, and reports whether anything was.
+func (s *simulation) step(answer func(id string) int) bool {
+	if s.wantsMore(s.now, nil) {
+		for last := min(s.recorded, s.taken+pageSize); s.taken < last; s.taken++ {
+			s.Waiting = append(s.Waiting, &entry{Delivery: Delivery{ID: strconv.Itoa(s.taken), Status: Pending}})
+		}
+	}
+	due := s.due(s.now, nil, minWindow)
+	for _, e := range due {
+		attempt := Attempt{At: s.now, began: s.now, HTTPStatus: answer(e.ID)}
+		s.requests++
+		if attempt.Accepted() {
+			s.accepted[e.ID] = true
+		}
+		s.applyOutcome(outcome{e.ID, &attempt})
+	}
+	return len(due) > 0
 }
 
 func newSimulation() *simulation {
@@ -85,6 +88,63 @@ func TestParseRetryAfter(t *testing.T) {
 	} {
 		if got := parseRetryAfter(header, now); got != want {
 			t.Errorf("%q gives %s, want %s", header, got, want)
+		}
+	}
+}
+
+func TestANewMessageDoesNotWaitForTheRetriesOfOthers(t *testing.T) {
+	t.Parallel()
+	for status, wait := range map[int]time.Duration{400: 0, 401: 0, 422: 0, 500: 0, 502: outagePause, 503: outagePause} {
+		s := newSimulation()
+		refuse := func(string) int { return status }
+		s.run(8*time.Minute, refuse)
+		s.step(refuse)
+		s.recorded++
+		s.now = s.now.Add(wait)
+		s.step(func(string) int { return http.StatusOK })
+		if !s.accepted["8"] {
+			t.Errorf("after answers of %d, a new message is not tried within %s", status, wait)
+		}
+	}
+}
+
+func TestAnAttemptAlreadyInFlightDoesNotEndAnAskedPause(t *testing.T) {
+	t.Parallel()
+	s := newSimulation()
+	s.updateHealth(Attempt{began: s.now, At: s.now.Add(time.Second), HTTPStatus: http.StatusTooManyRequests, retryAfter: time.Minute})
+	s.updateHealth(Attempt{began: s.now, At: s.now.Add(2 * time.Second), HTTPStatus: http.StatusOK})
+	if !s.stopped(s.now.Add(time.Minute)) {
+		t.Errorf("the pause is over: %+v", s.Health)
+	}
+}
+
+func TestOneTimeoutAmongAcceptedMessagesIsNoOutage(t *testing.T) {
+	t.Parallel()
+	s := newSimulation()
+	s.updateHealth(Attempt{began: s.now, At: s.now.Add(time.Second), HTTPStatus: http.StatusOK})
+	s.updateHealth(Attempt{began: s.now, At: s.now.Add(attemptTimeout), Failure: TimedOut})
+	if s.Failures != 0 || s.Backoff.Down {
+		t.Errorf("%+v, %+v", s.Health, s.Backoff)
+	}
+}
+
+func TestNoOrderOfAnswersLosesAMessage(t *testing.T) {
+	t.Parallel()
+	statuses := []int{200, 200, 400, 500, 502, 429}
+	for seed := range uint64(50) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		s := newSimulation()
+		for range 10 {
+			s.recorded += random.IntN(300)
+			s.run(5*time.Minute, func(string) int { return statuses[random.IntN(len(statuses))] })
+			if len(s.Waiting) > maxWaiting+pageSize {
+				t.Fatalf("seed %d: %d messages are stored", seed, len(s.Waiting))
+			}
+		}
+		s.retryAll()
+		s.run(time.Minute, func(string) int { return http.StatusOK })
+		if len(s.accepted) != s.recorded {
+			t.Errorf("seed %d: %d of %d are accepted", seed, len(s.accepted), s.recorded)
 		}
 	}
 }

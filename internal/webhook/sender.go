@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/state"
 	"github.com/deferlink/deferlink/internal/ticks"
 )
@@ -19,31 +20,39 @@ const (
 
 func maySend(lease *state.Lease) bool { return lease.Left() > leaseMargin }
 
-// sender gives each webhook a goroutine of its own while this server holds the lease.
+// sender gives each webhook a dispatcher while this server holds the lease.
 type sender struct {
 	*Service
-	lease *state.Lease
-	// hooks and stops are by webhook id.
+	lease  *state.Lease
+	budget budget
+	// hooks and running are by webhook id.
 	hooks   map[string]*hook
-	stops   map[string]context.CancelFunc
+	running map[string]runningDispatcher
 	workers sync.WaitGroup
+}
+
+type runningDispatcher struct {
+	*dispatcher
+	cancel context.CancelFunc
 }
 
 // Run sends messages, whenever no other server does, until the context ends. With no webhook it writes nothing.
 func (s *Service) Run(ctx context.Context) {
-	sending := &sender{Service: s, lease: state.NewLease(s.Store, state.WebhookSenderLock), stops: make(map[string]context.CancelFunc)}
+	sending := &sender{Service: s, lease: state.NewLease(s.Store, state.WebhookSenderLock), running: make(map[string]runningDispatcher)}
 	for range ticks.Every(ctx, cmp.Or(s.Interval, refreshInterval)) {
 		sending.refreshHooks(ctx)
 		if len(sending.hooks) > 0 {
 			sending.renewLease(ctx)
 		}
 		sending.assign(ctx)
+		sending.exchangeNews(ctx)
 	}
 	sending.workers.Wait()
 	sending.lease.Release(ctx)
 	s.client.CloseIdleConnections()
 }
 
+// renewLease is not marked as heavy, so that reports cannot cost the sender its lease.
 func (s *sender) renewLease(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, saveTimeout)
 	defer cancel()
@@ -78,18 +87,36 @@ func (s *sender) refreshHooks(ctx context.Context) {
 
 func (s *sender) assign(ctx context.Context) {
 	held := maySend(s.lease)
-	maps.DeleteFunc(s.stops, func(id string, stop context.CancelFunc) bool {
+	maps.DeleteFunc(s.running, func(id string, d runningDispatcher) bool {
 		if held && s.hooks[id] != nil {
+			d.latest.Store(s.hooks[id])
 			return false
 		}
-		stop()
+		d.cancel()
 		return true
 	})
 	for id, h := range s.hooks {
-		if held && s.stops[id] == nil {
-			working, stop := context.WithCancel(ctx)
-			s.stops[id] = stop
-			s.workers.Go(func() { h.deliver(working, s.lease) })
+		if held && s.running[id].dispatcher == nil {
+			working, cancel := context.WithCancel(ctx)
+			d := newDispatcher(h, s.lease, &s.budget)
+			s.running[id] = runningDispatcher{d, cancel}
+			s.workers.Go(func() { d.run(working) })
 		}
 	}
+}
+
+// exchangeNews passes on the news of the apps that have webhooks.
+func (s *sender) exchangeNews(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, refreshInterval)
+	defer cancel()
+	apps := make(map[string]*link.App)
+	for _, h := range s.hooks {
+		apps[h.app.Space()] = h.app
+	}
+	sending := maySend(s.lease)
+	var calls sync.WaitGroup
+	for _, app := range apps {
+		calls.Go(func() { s.News.of(app).exchange(ctx, s.Store, app, sending) })
+	}
+	calls.Wait()
 }

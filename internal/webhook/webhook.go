@@ -5,11 +5,11 @@ package webhook
 import (
 	"context"
 	"crypto/rand"
-	"encoding/base64"
 	"errors"
 	"log/slog"
 	"net/http"
 	"net/netip"
+	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -22,10 +22,7 @@ import (
 	"github.com/deferlink/deferlink/store"
 )
 
-const (
-	maxWebhooks = 10
-	secretBytes = 32
-)
+const maxWebhooks = 10
 
 var errNoWebhook = problem.New(problem.NotFound, "this app has no such webhook").Named("no_webhook")
 
@@ -34,6 +31,8 @@ type Config struct {
 	Store       store.Store
 	Catalog     *catalog.Catalog
 	Attribution *attribution.Service
+	// News must be told of each record that Attribution stores.
+	News *News
 	// Allow lists the ranges that deliveries may reach although they are not public.
 	Allow []netip.Prefix
 	Now   func() time.Time
@@ -51,22 +50,35 @@ type Service struct {
 // New returns a service that sends nothing by itself yet.
 func New(config Config) *Service { return &Service{config, newClient(config.Allow)} }
 
-// Endpoint is the part of a webhook that never changes.
+// Endpoint is a webhook's settings as they are stored. Only its secrets ever change.
 type Endpoint struct {
-	ID        string    `json:"id"`
-	URL       string    `json:"url"`
-	Events    []Type    `json:"events"`
-	CreatedAt time.Time `json:"created_at"`
-	// Secret leaves this package only from Create.
-	Secret string `json:"secret,omitempty"`
+	ID string `json:"id"`
+	// URL may hold a user and a password.
+	URL        string      `json:"url"`
+	Events     []Type      `json:"events"`
+	CreatedAt  time.Time   `json:"created_at"`
+	Secret     string      `json:"secret,omitempty"`
+	OldSecrets []oldSecret `json:"old_secrets,omitempty"`
 }
 
-// Webhook is an endpoint and how it is doing.
+// Webhook is what may be shown of an endpoint, and how it is doing.
 type Webhook struct {
-	Endpoint
+	ID string `json:"id"`
+	// URL has no user or password. BasicAuth is set if the endpoint has them.
+	URL       string    `json:"url"`
+	BasicAuth bool      `json:"basic_auth"`
+	Events    []Type    `json:"events"`
+	CreatedAt time.Time `json:"created_at"`
+	// Secret is set only by Create and RotateSecret.
+	Secret string `json:"secret,omitempty"`
+	// OldSecretExpiresAt is set while the secret that was replaced last still signs.
+	OldSecretExpiresAt time.Time `json:"old_secret_expires_at,omitzero"`
 	Health
-	// Waiting counts the messages taken from the feeds and not yet accepted. More may be in the feeds.
-	Waiting int `json:"waiting"`
+	// Waiting counts the messages that are owed. MoreWaiting is set if there may be more than were counted.
+	Waiting     int  `json:"waiting"`
+	MoreWaiting bool `json:"more_waiting"`
+	// ChatBot names the service, if the URL is that of a chat bot and was stored before those were refused.
+	ChatBot string `json:"-"`
 }
 
 // hook is an endpoint with its app.
@@ -129,46 +141,78 @@ func (s *Service) Create(ctx context.Context, app *link.App, address string, eve
 	if problem.Is(err, problem.Conflict) {
 		err = errors.Join(err, h.progressValue().Delete(ctx, s.Store))
 	}
-	return Webhook{Endpoint: h.Endpoint}, err
-}
-
-func newSecret() string {
-	key := make([]byte, secretBytes)
-	_, _ = rand.Read(key) // It never fails.
-	return "whsec_" + base64.StdEncoding.EncodeToString(key)
+	if err != nil {
+		return Webhook{}, err
+	}
+	created := h.settings()
+	created.Secret = h.Secret
+	return created, nil
 }
 
 // List returns an app's webhooks, oldest first.
 func (s *Service) List(ctx context.Context, app *link.App) ([]Webhook, error) {
 	endpoints, err := s.endpoints(ctx, app)
+	if err != nil {
+		return nil, err
+	}
 	webhooks := []Webhook{}
 	for _, endpoint := range endpoints {
 		h := &hook{s, endpoint, app}
-		if p, err := h.progress(ctx); err == nil {
-			webhooks = append(webhooks, h.describe(p))
-		} else if !errors.Is(err, errNoWebhook) {
+		described, err := h.describe(ctx)
+		if errors.Is(err, errNoWebhook) {
+			continue
+		}
+		if err != nil {
 			return nil, err
 		}
+		webhooks = append(webhooks, described)
 	}
-	return webhooks, err
+	return webhooks, nil
 }
 
 // Get returns one webhook.
 func (s *Service) Get(ctx context.Context, app *link.App, id string) (Webhook, error) {
-	h, p, err := s.hookWithProgress(ctx, app, id)
+	h, err := s.hook(ctx, app, id)
 	if err != nil {
 		return Webhook{}, err
 	}
-	return h.describe(p), nil
+	return h.describe(ctx)
 }
 
-func (h *hook) describe(p *progress) Webhook {
-	described := Webhook{h.Endpoint, p.Health, len(p.Waiting)}
-	described.Secret = ""
+// settings returns what may be shown of the endpoint, which is no secret, user or password.
+func (h *hook) settings() Webhook {
+	shown := Webhook{ID: h.ID, URL: h.URL, Events: h.Events, CreatedAt: h.CreatedAt}
+	if old := h.liveOldSecrets(h.Now()); len(old) > 0 {
+		shown.OldSecretExpiresAt = old[len(old)-1].ExpiresAt
+	}
+	parsed, err := url.Parse(h.URL)
+	if err != nil {
+		return shown
+	}
+	shown.ChatBot = chatBotAt(parsed)
+	if parsed.User != nil {
+		parsed.User = nil
+		shown.URL, shown.BasicAuth = parsed.String(), true
+	}
+	return shown
+}
+
+func (h *hook) describe(ctx context.Context) (Webhook, error) {
+	p, err := h.progress(ctx)
+	if err != nil {
+		return Webhook{}, err
+	}
+	found, err := h.findOwed(ctx, p, countedPages*pageSize)
+	if err != nil {
+		return Webhook{}, err
+	}
+	described := h.settings()
+	described.Health, described.Waiting, described.MoreWaiting = p.Health, found.count, found.more
+	described.PausedUntil = latest(p.PausedUntil, p.Backoff.RetryAt)
 	if !described.PausedUntil.After(h.Now()) {
 		described.PausedUntil = time.Time{}
 	}
-	return described
+	return described, nil
 }
 
 // Enable goes on where a webhook stopped, and tries all that waits at once.
@@ -177,12 +221,8 @@ func (s *Service) Enable(ctx context.Context, app *link.App, id string) error {
 	if err != nil {
 		return err
 	}
-	return h.editProgress(ctx, func(p *progress) {
-		p.Health = Health{AcceptedAt: p.AcceptedAt}
-		for _, waiting := range p.Waiting {
-			waiting.NextAttemptAt = time.Time{}
-		}
-	})
+	defer s.News.edited(app)
+	return h.editProgress(ctx, (*progress).retryAll)
 }
 
 // Delete removes a webhook with what waits for it.
@@ -192,6 +232,7 @@ func (s *Service) Delete(ctx context.Context, app *link.App, id string) error {
 	if err != nil {
 		return err
 	}
+	defer s.News.edited(app)
 	// The endpoint goes last, so that a call which fails can be made again.
 	if err := h.progressValue().Delete(ctx, s.Store); err != nil {
 		return err

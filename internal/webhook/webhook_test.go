@@ -79,7 +79,7 @@ func TestATrialSendsNoMessage(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	t.Parallel()
 	eachStore(t, func(t *testing.T, data store.Store, _ *clock, s *testserver.Server) {
-		for _, address := range []string{"", "127.0.0.1/hook", "ftp://127.0.0.1", "http://me:pw@127.0.0.1", "http://127.0.0.1:70000", "http://127.0.0.1/a b", "http://127.0.0.1/" + strings.Repeat("a", 2048)} {
+		for _, address := range []string{"", "127.0.0.1/hook", "ftp://127.0.0.1", "http://m%3Ae:pw@127.0.0.1", "http://127.0.0.1:70000", "http://127.0.0.1/a b", "http://127.0.0.1/" + strings.Repeat("a", 2048)} {
 			s.Admin().Post(hooksPath, object{"url": address, "events": webhook.Types()}).Want(http.StatusBadRequest).Has(object{"field": "url"})
 		}
 		for _, events := range [][]string{nil, {"install.matched", "click"}, {"webhook.test"}} {

@@ -6,8 +6,10 @@ import "github.com/deferlink/deferlink/internal/link"
 var (
 	notices = map[string]string{
 		"app-created": "The app is registered. Here is what is left to do.", "app-deleted": "The app is deleted.",
-		"webhook-deleted": "The webhook is deleted.", "webhook-enabled": "What was waiting is on its way.", "webhook-accepted": "Your backend accepted the message.",
-		"saved": "Saved.", "link-created": "The link is ready to share.", "link-deleted": "The link is deleted.",
+		"webhook-deleted": "The webhook is deleted.", "webhook-enabled": "The waiting messages will be tried now. Reload to see how it went.", "webhook-accepted": "Your backend accepted the message.",
+		"key-repeated":     "That form was already sent, so no second key was made. If you did not copy the key, revoke it and make another.",
+		"webhook-repeated": "That form was already sent, so nothing was done again. If you did not copy the secret, replace it on the webhook's page.",
+		"saved":            "Saved.", "link-created": "The link is ready to share.", "link-deleted": "The link is deleted.",
 		"batch-disabled": "The batch is disabled.", "batch-enabled": "The batch is enabled. Links that were disabled or edited one at a time stay as they are.",
 		"batch-deleted": "The batch is deleted.", "batches-cleared": "The expired batches are deleted.",
 		"disabled": "The link is disabled.", "enabled": "The link is enabled.", "revoked": "The key is revoked.",
