@@ -104,6 +104,7 @@ func TestAnIdleWebhookRestsAndWakesForAnyServer(t *testing.T) {
 		c, counted := new(clock), &countingStore{Store: data}
 		s := c.serve(t, counted)
 		s.PutApp("shop")
+		counted.unmarkedReads.Store(0) // Making an app reads its feed.
 		b := newBackend(t, s.Client)
 		launch(s.Client, "first")
 		b.accepted(1)
