@@ -23,8 +23,13 @@ func (s *console) once(notice string, handle func(visit) error) func(visit) erro
 			return v.finish(nil, v.Request.URL.EscapedPath(), notice)
 		}
 		err = handle(v)
-		if err != nil || v.Writer.Status() >= http.StatusBadRequest {
-			_ = s.Access.ReleaseForm(context.WithoutCancel(v.ctx()), v.session(), content) // The user is told of the first failure.
+		status := v.Writer.Status()
+		if err != nil {
+			status, _ = v.describe(err)
+		}
+		// Only a refusal is sure to have changed nothing.
+		if status >= http.StatusBadRequest && status < http.StatusInternalServerError {
+			_ = s.Access.ReleaseForm(context.WithoutCancel(v.ctx()), v.session(), content) // The user is told of the refusal.
 		}
 		return err
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 // BenchmarkBacklog drains installs into a backend. Run it with -benchtime 6000x. The clock stops when all but
-// 1% are accepted, so that the figure is the steady rate and not the wait for the last slow answer.
+// 1% are accepted, so that the figure leaves out the wait for the last slow answer.
 func BenchmarkBacklog(b *testing.B) {
 	for _, backend := range []struct {
 		name             string
@@ -46,8 +46,11 @@ func drainBacklog(b *testing.B, data store.Store, usual, hundredth time.Duration
 		if arrived.Add(1)%100 == 0 {
 			delay = hundredth
 		}
-		time.Sleep(delay)
-		accepted.Add(1)
+		select {
+		case <-time.After(delay):
+			accepted.Add(1)
+		case <-b.Context().Done():
+		}
 	}))
 	b.Cleanup(endpoint.Close)
 	s := testserver.Start(b, data, func(config *server.Config) {
