@@ -72,6 +72,7 @@ type Server struct {
 	results     *results.Results
 	attribution *attribution.Service
 	webhooks    *webhook.Service
+	webhookNews webhook.News
 	routes      *handlers.Routes
 	metrics     *metrics
 	landing
@@ -108,7 +109,7 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	}
 	s.catalog.ReserveHosts(config.Hosts.OfServer()...)
 	attributing := attribution.Config{
-		Store: data, Catalog: s.catalog, Keys: s.keyring, Counts: s.counts, RenewShare: s.catalog.RenewShare,
+		Store: data, Catalog: s.catalog, Keys: s.keyring, Counts: s.counts, RenewShare: s.catalog.RenewShare, Recorded: s.webhookNews.Recorded,
 		Hosts: config.Hosts, KeepInstalls: config.KeepInstalls, DetailPerDay: config.DetailPerDay, Now: config.Now, Log: config.Log,
 	}
 	routing := handlers.Config{
