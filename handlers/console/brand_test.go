@@ -58,6 +58,7 @@ func TestThePreviewFollowsTheFormAndTheIcon(t *testing.T) {
 	saved := s.Admin().Get("/v1/apps/shop").Has(object{"page": object{"color": "#e1251b", "open_label": "<b>Shop now", "footer": "京ICP备12345678号"}})
 	s.Get(saved.Text("icon_path")).Want(http.StatusOK)
 	b.open(shop + "/settings")
+	b.unfold("#preview-dark")
 	b.do(chromedp.Click(chromedp.CSS("#preview-dark")))
 	b.await(inPreview("body") + `?.computedStyleMap().get("background-color").toString() === "rgb(21, 21, 28)"`)
 	b.photograph("brand")

@@ -24,6 +24,7 @@ func (s *console) breakdown(v visit) error {
 	view := web.Breakdown{
 		Query: query, Totals: breakdown.Totals, Gaps: breakdown.Gaps, Events: names.Events, Currencies: names.Currencies,
 		ReengagedEvents: names.ReengagedEvents, ReengagedCurrencies: names.ReengagedCurrencies,
+		Verified: v.Query("figures") == "verified" || query.Sort.Verified(),
 	}
 	if view.Rows, view.Next, err = s.Reports.Page(v.ctx(), v.page.App, breakdown, v.Query("cursor"), breakdownRows); err != nil {
 		return err

@@ -60,7 +60,14 @@ func TestFromABreakdownToItsChartAndInstalls(t *testing.T) {
 	b.wantText(`.total [data-figure="retained.d1"]`, "33.3% 2 / 6")
 	b.wantText(`.breakdown tbody tr:last-child [data-figure="retained.d1"]`, "Not yet")
 	b.follow(`thead a[href*="sort=revenue.CNY"]`)
+	b.wantText(`.total [data-figure="events.register"]`, "1")
+	b.follow("#figures a:last-child")
 	b.wantText(first+`[data-figure="verified_revenue.CNY"]`, "1,234.56")
+	b.wantText(`.total [data-figure="verified_events.register"]`, "0")
+	b.wantText("[aria-sort]", "New, verified Revenue, CNY")
+	if doubled := b.text(`[data-figure="revenue.CNY"]`); doubled != "" {
+		t.Errorf("all revenue, %s, is shown beside the verified", doubled)
+	}
 	b.open(shop + "/breakdown?by=param.inviter&sort=existing_users")
 	if !evaluate[bool](b, `document.querySelector("[aria-sort]").getBoundingClientRect().right <= innerWidth`) {
 		t.Error("the sorted column is out of sight")
@@ -148,4 +155,26 @@ func TestTheAppFormSetsTheReportedParameters(t *testing.T) {
 	}
 	signIn(t, s, testserver.AdminKey).submit("/console/new-app", form).Want(http.StatusSeeOther)
 	s.Admin().Get("/v1/apps/shop").Has(object{"report_params": []any{"inviter", "门店"}})
+}
+
+func TestABreakdownOfLongIDsIsReadableOnAPhone(t *testing.T) {
+	t.Parallel()
+	s := testserver.Start(t, testserver.SQLite(t))
+	s.PutApp("shop", object{"report_params": []string{"inviter"}})
+	s.AddLink("shop", object{"code": "invite"})
+	for n := range 40 {
+		s.Click(testserver.Pixel(), fmt.Sprintf("invite?inviter=1780000000000000%02d", n))
+	}
+	b := newTab(testenv.Chromium(t), t, s)
+	b.signIn()
+	b.do(chromedp.EmulateViewport(390, 700))
+	b.open(shop + "/breakdown?by=param.inviter&lang=zh-CN")
+	if evaluate[bool](b, `[...document.querySelectorAll(".breakdown tbody th > *")].some(e => e.scrollWidth > e.clientWidth)`) {
+		t.Error("an id is cut off")
+	}
+	top := evaluate[float64](b, `document.querySelector(".breakdown tbody tr:last-child").scrollIntoView({block: "end"}), document.querySelector(".breakdown thead").getBoundingClientRect().top`)
+	if top < 0 || top > 350 {
+		t.Errorf("at the last row, the headings are at %.0f", top)
+	}
+	b.photograph("long-ids")
 }

@@ -86,6 +86,7 @@ func TestEveryScreenEmptyAndFull(t *testing.T) {
 	} {
 		visit(name, "/console/apps/shop"+screen)
 	}
+	visit("days-error", "/console/apps/shop?from=2026-03-09&to=2026-03-01")
 	b.do(chromedp.EmulateViewport(1360, 800))
 	b.open("/console/apps/shop?lang=en")
 	b.do(chromedp.Click(chromedp.CSS(".days li:last-child")))

@@ -52,6 +52,21 @@ func (m Metric) Reengaged() Metric {
 	return inFamily(reengagedMark+family, member, verified)
 }
 
+// Verified reports whether the metric counts only what came with a key.
+func (m Metric) Verified() bool {
+	_, _, verified := m.parts()
+	return verified
+}
+
+// AsVerified returns the metric of the same events or revenue, for verified ones or for all. Any other metric stays as it is.
+func (m Metric) AsVerified(verified bool) Metric {
+	family, member, _ := m.parts()
+	if member == "" {
+		return m
+	}
+	return inFamily(family, member, verified)
+}
+
 // Currency is "" for a metric that is not money.
 func (m Metric) Currency() string {
 	family, member, _ := m.parts()

@@ -19,7 +19,12 @@ type Breakdown struct {
 	Young      []results.TooYoung
 	TotalYoung results.TooYoung
 	Next       string
+	// Verified is set if the events and revenue that are shown are only those from the app's backend.
+	Verified bool
 }
+
+// SortFor is the figure to sort by after the switch for verified figures has been set.
+func (b Breakdown) SortFor(verified bool) string { return string(b.Query.Sort.AsVerified(verified)) }
 
 // column is a figure of a breakdown.
 type column struct {
@@ -69,23 +74,24 @@ func (l Language) columns(b Breakdown) (columns []column) {
 			columns = append(columns, member)
 		}
 	}
-	// worth leaves out the verified figures that are zero throughout.
-	worth := func(events, currencies []string, verified bool, as func(results.Metric) results.Metric) (members []column) {
+	worth := func(events, currencies []string, as func(results.Metric) results.Metric) (members []column) {
 		for _, currency := range currencies {
-			members = append(members, column{Metric: as(results.RevenueIn(currency, verified)), Label: l.T("Revenue, %s", currency)})
+			members = append(members, column{Metric: as(results.RevenueIn(currency, b.Verified)), Label: l.T("Revenue, %s", currency)})
 		}
 		for _, name := range events {
-			members = append(members, column{Metric: as(results.EventsNamed(name, verified)), Label: name})
+			members = append(members, column{Metric: as(results.EventsNamed(name, b.Verified)), Label: name})
 		}
-		return slices.DeleteFunc(members, func(c column) bool { return verified && b.Totals.Of(c.Metric) == 0 })
+		return members
+	}
+	arriving, returning := l.T("New customers"), l.T("Returning customers")
+	if b.Verified {
+		arriving, returning = l.T("New, verified"), l.T("Returning, verified")
 	}
 	group("", column{Metric: results.Clicks, Label: l.T("Clicks")})
 	group(l.T("Installs"), column{Metric: results.Installs, Label: l.T("All")}, column{Metric: results.ExactInstalls, Label: l.T("Exact")},
 		column{Metric: results.GuessedInstalls, Label: l.T("Guessed")}, column{Metric: results.FlaggedInstalls, Label: l.T("Flagged")})
-	group(l.T("New customers"), worth(b.Events, b.Currencies, false, byInstall)...)
-	group(l.T("Returning customers"), worth(b.ReengagedEvents, b.ReengagedCurrencies, false, results.Metric.Reengaged)...)
-	group(l.T("New, verified"), worth(b.Events, b.Currencies, true, byInstall)...)
-	group(l.T("Returning, verified"), worth(b.ReengagedEvents, b.ReengagedCurrencies, true, results.Metric.Reengaged)...)
+	group(arriving, worth(b.Events, b.Currencies, byInstall)...)
+	group(returning, worth(b.ReengagedEvents, b.ReengagedCurrencies, results.Metric.Reengaged)...)
 	var days []column
 	for _, r := range retentionOf(b.Totals, b.TotalYoung) {
 		days = append(days, column{Metric: r.Metric, Label: l.T("Day %d", r.Day)})
