@@ -11,7 +11,7 @@ import (
 )
 
 // removals are the last segments of the POST routes that take something away, in the API and in the console.
-var removals = []string{"delete", "erase", "remove", "revoke", "reset", "free", "trim", "disable", "clear-expired", "clear-ref"}
+var removals = []string{"delete", "erase", "remove", "revoke", "reset", "free", "disable", "clear-expired", "clear-ref"}
 
 // Removes reports whether a request's route deletes or ends something. A full store must take its writes.
 func Removes(c *gin.Context) bool {

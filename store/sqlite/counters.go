@@ -43,10 +43,19 @@ func (w *writer) count(additions []store.Addition) {
 	}
 }
 
+// openSet makes or renews a set. Most sets are kept for good and need neither, and a read costs far less than a write.
+func (w *writer) openSet(counts store.Counts) (id, size int64, _ error) {
+	expires := expiry(counts.Keep)
+	err := w.row("SELECT id, size FROM counter_sets WHERE app = ? AND name = ? AND +expires = ?", counts.App, counts.Name, expires).Scan(&id, &size)
+	if errors.Is(err, sql.ErrNoRows) {
+		err = w.row(`INSERT INTO counter_sets (app, name, expires) VALUES (?, ?, ?)
+			ON CONFLICT DO UPDATE SET expires = excluded.expires RETURNING id, size`, counts.App, counts.Name, expires).Scan(&id, &size)
+	}
+	return id, size, err
+}
+
 func (w *writer) addCounts(counts store.Counts) error {
-	var set, size int64
-	err := w.row(`INSERT INTO counter_sets (app, name, expires) VALUES (?, ?, ?)
-		ON CONFLICT DO UPDATE SET expires = excluded.expires RETURNING id, size`, counts.App, counts.Name, expiry(counts.Keep)).Scan(&set, &size)
+	set, size, err := w.openSet(counts)
 	if err != nil {
 		return err
 	}
