@@ -2,9 +2,7 @@ package sheet
 
 import (
 	"archive/zip"
-	"bytes"
 	"errors"
-	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,8 +22,6 @@ const (
 	maxHeld = 16 << 20
 	// spillBytes is the size from which excelize reads a sheet or the strings from a temporary file.
 	spillBytes = 2 << 20
-
-	stringsPart = "xl/sharedstrings.xml"
 )
 
 var (
@@ -42,10 +38,10 @@ type Tab struct {
 // workbook is an .xlsx file being read.
 type workbook struct {
 	*excelize.File
-	// parts are by their names in lower case.
+	// parts are by the names that excelize is given them under. One that the file lacks is nil.
 	parts map[string]*zip.File
-	// targets are the names of parts, by the ids that the workbook knows them by.
-	targets map[string]string
+	// sheets are by the ids that the workbook knows them by. One that has no cells, such as a chart, is nil.
+	sheets  map[string]*zip.File
 	strings int
 }
 
@@ -57,7 +53,7 @@ func openWorkbook(data []byte, sheet string) (file *File, err error) {
 			file, err = nil, errNoWorkbook
 		}
 	}()
-	w := &workbook{parts: make(map[string]*zip.File)}
+	w := new(workbook)
 	needed, err := w.neededParts(data)
 	if err != nil {
 		return nil, err
@@ -91,45 +87,11 @@ func openWorkbook(data []byte, sheet string) (file *File, err error) {
 	return file, err
 }
 
-// neededParts checks the limits, and packs the workbook again without its pictures, caches and the like.
-func (w *workbook) neededParts(data []byte) (*bytes.Buffer, error) {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return nil, err
-	}
-	needed := new(bytes.Buffer)
-	packer := zip.NewWriter(needed)
-	var unpacked, held uint64 // archive/zip lets no part exceed the size that it declares.
-	for _, part := range archive.File {
-		name := strings.ToLower(strings.ReplaceAll(part.Name, `\`, "/"))
-		isNeeded := slices.Contains([]string{".", "_rels", "xl", "xl/_rels", "xl/worksheets"}, path.Dir(name)) && name != "xl/calcchain.xml"
-		if !isNeeded || path.Ext(name) != ".xml" && path.Ext(name) != ".rels" {
-			continue
-		}
-		size := min(part.UncompressedSize64, maxUnpacked+1)
-		unpacked += size
-		if name != stringsPart && !strings.HasPrefix(name, "xl/worksheets/sheet") {
-			held += size
-		}
-		switch {
-		case held > maxHeld || unpacked > min(maxUnpacked, maxHeld+maxExpansion*uint64(len(data))):
-			return nil, errExpandsTooMuch
-		case w.parts[name] != nil:
-			return nil, errNoWorkbook
-		}
-		w.parts[name] = part
-		if err := packer.Copy(part); err != nil {
-			return nil, err
-		}
-	}
-	if err := w.checkParts(); err != nil {
-		return nil, err
-	}
-	return needed, packer.Close()
-}
-
 func (w *workbook) tabs() (tabs []Tab, _ error) {
 	for _, name := range w.GetSheetList() {
+		if _, found := w.sheets[w.relationOf(name)]; !found {
+			return nil, errNoWorkbook
+		}
 		filled, err := w.hasCells(name)
 		if err != nil {
 			return nil, err

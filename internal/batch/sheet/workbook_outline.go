@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 	"math"
-	"path"
 	"strconv"
 	"strings"
 
@@ -36,6 +35,7 @@ type outline struct {
 	fixes         map[int][]fix
 	uncalculated  Lines
 	records       int
+	literals      map[int]literalFormat
 
 	line, column int
 	cell         outlineCell
@@ -43,6 +43,7 @@ type outline struct {
 
 type outlineCell struct {
 	kind                 string
+	style                int
 	hasFormula, hasValue bool
 	value                string
 }
@@ -55,6 +56,7 @@ type fix struct {
 
 func (w *workbook) outlineOf(sheet string) (*outline, error) {
 	o := &outline{hidden: make(map[int]bool), merges: make(map[int][]merge), fixes: make(map[int][]fix)}
+	o.literals = w.literalFormats()
 	// Programs that cannot calculate write 0 for each formula, and ask the spreadsheet to do it.
 	stale := w.WorkBook.CalcPr != nil && w.WorkBook.CalcPr.FullCalcOnLoad != nil && *w.WorkBook.CalcPr.FullCalcOnLoad
 	return o, walk(w.partOf(sheet), o.start, func(name string, text []byte) error {
@@ -101,7 +103,7 @@ func (o *outline) start(e xml.StartElement) error {
 		if column <= o.column || column > excelize.MaxColumns {
 			return errNoWorkbook
 		}
-		o.column, o.cell = column, outlineCell{kind: attribute(e, "t")}
+		o.column, o.cell = column, outlineCell{kind: attribute(e, "t"), style: number(e, "s")}
 	case "mergeCell":
 		from, to, _ := strings.Cut(attribute(e, "ref"), ":")
 		left, top, _ := excelize.CellNameToCoordinates(from)
@@ -125,6 +127,8 @@ func (o *outline) endCell(sharedStrings int, stale bool) {
 		text = "#REF!"
 	case (cell.kind == "" || cell.kind == "n") && err == nil && math.Abs(value) >= firstInexact:
 		text = strconv.FormatFloat(value, 'E', -1, 64) // Its last digits are lost, and must not pass for zeros.
+	case (cell.kind == "" || cell.kind == "n") && err == nil && o.literals[cell.style] != nil:
+		text = o.literals[cell.style].show(value)
 	}
 	if text != "" {
 		o.fixes[o.line] = append(o.fixes[o.line], fix{o.column - 1, text})
@@ -160,7 +164,7 @@ func (c *rowCount) add(e xml.StartElement) error {
 }
 
 // partOf is nil for a sheet that is a chart.
-func (w *workbook) partOf(sheet string) *zip.File { return w.parts[w.targets[w.relationOf(sheet)]] }
+func (w *workbook) partOf(sheet string) *zip.File { return w.sheets[w.relationOf(sheet)] }
 
 func (w *workbook) relationOf(sheet string) string {
 	for _, each := range w.WorkBook.Sheets.Sheet {
@@ -171,23 +175,14 @@ func (w *workbook) relationOf(sheet string) string {
 	return ""
 }
 
-// checkParts bounds what excelize will build from the parts that are not sheets, and notes where the sheets are.
+// checkParts bounds what excelize will build from the parts that are not sheets.
 func (w *workbook) checkParts() error {
-	w.targets = make(map[string]string)
 	text, others := 0, 0
 	for name, part := range w.parts {
-		if path.Dir(name) == "xl/worksheets" {
+		if strings.HasPrefix(name, sheetsPrefix) {
 			continue
 		}
-		err := walk(part, func(e xml.StartElement) error {
-			if target := strings.ToLower(strings.ReplaceAll(attribute(e, "Target"), `\`, "/")); path.Dir(name) == "xl/_rels" && target != "" {
-				if !path.IsAbs(target) {
-					target = path.Join("/xl", target)
-				}
-				w.targets[attribute(e, "Id")] = target[1:]
-			}
-			return nil
-		}, func(element string, content []byte) error {
+		err := walk(part, func(xml.StartElement) error { return nil }, func(element string, content []byte) error {
 			if name == stringsPart {
 				text += len(content)
 			} else {
