@@ -50,6 +50,11 @@ func TestListsAsMarketersHaveThem(t *testing.T) {
 		"formula-no-cache.xlsx":                     {"warnings.0.code": "uncalculated_formula", "warnings.0.line": 2},
 		"unnamed-column.xlsx":                       {"count": 3, "warnings.0.code": "unnamed_column"},
 		"unnamed-column.xlsx map.C=source":          {"links.1.campaign.source": "新客", "warnings": nil},
+		"annotated-header.csv":                      {"links.0.path": "item/1", "links.1.path": "item/2", "links.1.title": "Second", "warnings.0.code": "overriding_column"},
+		"phones-on-one-line.txt":                    {"count": 4, "warnings.0.code": "one_line"},
+		"prefix-format.xlsx":                        {"links.0.params.coupon": "VIP1001"},
+		"crm-own-columns.xlsx source=sms":           {"count": 3, "warnings.0.code": "overriding_column", "warnings.0.column": 4, "warnings.1.code": "repeated_recipient"},
+		"crm-own-columns.xlsx repeats=skip":         {"count": 2, "warnings.0.code": "skipped_repeats", "warnings.0.line": 4},
 	} {
 		t.Run(request, func(t *testing.T) {
 			name, options, _ := strings.Cut(request, " ")
@@ -71,12 +76,12 @@ func TestEveryKindOfAnswerHasTheWarnings(t *testing.T) {
 func TestBadChoicesAreNamedAndOthersNeedANewKey(t *testing.T) {
 	t.Parallel()
 	api, file := startShop(t, testserver.SQLite(t)).With("Idempotency-Key", "k"), list(t, "two-sheets.xlsx")
-	for _, query := range []string{"sheet=9", "header_row=x", "header_row=9", "hidden_rows=drop", "map.nothing=path", "map.A=colour", "publish=all"} {
+	for _, query := range []string{"sheet=9", "header_row=x", "header_row=9", "hidden_rows=drop", "repeats=drop", "map.nothing=path", "map.A=colour", "publish=all"} {
 		name, _, _ := strings.Cut(query, "=")
 		api.Post(batches+"?path=sale&"+query, file).Want(http.StatusBadRequest).Has(object{"field": name})
 	}
 	api.Post(batches+"?path=sale", file).Want(http.StatusCreated)
-	for _, query := range []string{"sheet=2", "header_row=0", "hidden_rows=skip", "map.A=ref"} {
+	for _, query := range []string{"sheet=2", "header_row=0", "hidden_rows=skip", "repeats=skip", "map.A=ref"} {
 		api.Post(batches+"?path=sale&"+query, file).Want(http.StatusConflict)
 	}
 }

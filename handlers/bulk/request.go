@@ -5,7 +5,10 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"net/http"
+	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,6 +18,7 @@ import (
 	"github.com/deferlink/deferlink/handlers/internal/upload"
 	"github.com/deferlink/deferlink/internal/batch"
 	"github.com/deferlink/deferlink/internal/batch/sheet"
+	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 )
@@ -29,64 +33,136 @@ type Request struct {
 	Verdict batch.Verdict
 	// Table is nil if the body is JSON.
 	Table *batch.Table
+	// Begun is the batch that the request finishes, or nil if it makes a new one.
+	Begun *link.Batch
 	Close func()
 
-	upload *upload.Upload
-	job    batch.Job
-	hosts  link.Hosts
-	format string
-	dryRun bool
+	catalog *catalog.Catalog
+	upload  *upload.Upload
+	job     batch.Job
+	hosts   link.Hosts
+	format  string
+	dryRun  bool
 }
 
 // Check reads a request for links, and checks every row.
 func (b *Batches) Check(c *gin.Context, app *link.App) (*Request, error) {
-	received, err := b.uploads.Receive(c, app.ID)
+	r, err := b.Receive(c, app)
 	if err != nil {
 		return nil, err
 	}
-	data := received.Data
-	r := &Request{Close: received.Close, upload: received, hosts: b.hosts.Of(app), job: batch.Job{App: app, File: sha256.Sum256(data)}}
 	checked := false
 	defer func() {
 		if !checked {
 			r.Close()
 		}
 	}()
-	options, err := r.readOptions(c)
-	if err == nil {
-		err = r.readRows(data, options)
-	}
-	if err != nil {
-		return nil, err
-	}
-	digest := sha256.New()
-	fmt.Fprintf(digest, "%q %q %q\n", options.Encoding, options.DateOrder, options.Defaults)
-	if r.job.Options != (batch.Options{}) {
-		fmt.Fprintf(digest, "%q %d\n", r.job.Name, r.job.CodeLength)
-	}
-	open := batch.Open
-	if r.job.Import {
-		open = batch.OpenImport
-		fmt.Fprintln(digest, "import")
-	}
-	if !options.IsZero() { // A request without them has the digest that its key was stored with by any release.
-		fmt.Fprintf(digest, "%q %q %q %q %t\n", options.Sheet, options.HeaderRow, options.HiddenRows, options.Map, options.PublishMapped)
-	}
-	digest.Write(data)
-	if r.job.Batch, err = open(c.Request.Context(), b.catalog, app, c.GetHeader("Idempotency-Key"), digest.Sum(nil)); err != nil {
-		return nil, err
-	}
-	if r.Verdict, err = r.job.Check(c.Request.Context()); err != nil {
+	if err := r.Check(c, c.Request.URL.Query()); err != nil {
 		return nil, err
 	}
 	checked = true
 	return r, nil
 }
 
-func (r *Request) readOptions(c *gin.Context) (options batch.TableOptions, err error) {
+// Receive is the first half of Batches.Check. It takes in the file, and does not look at its rows.
+func (b *Batches) Receive(c *gin.Context, app *link.App) (*Request, error) {
+	received, err := b.uploads.Receive(c, app.ID)
+	if err != nil {
+		return nil, err
+	}
+	job := batch.Job{App: app, File: sha256.Sum256(received.Data)}
+	return &Request{Close: received.Close, catalog: b.catalog, upload: received, hosts: b.hosts.Of(app), job: job}, nil
+}
+
+// Check is the second half of Batches.Check. It reads the file with the options of a query.
+func (r *Request) Check(c *gin.Context, query url.Values) error {
+	ctx := c.Request.Context()
+	given := make(map[string]string)
+	for name := range query {
+		given[name] = query.Get(name)
+	}
+	if err := r.takeBegunOptions(ctx, given); err != nil {
+		return err
+	}
+	options, err := r.readOptions(given)
+	if err != nil {
+		return err
+	}
+	maps.DeleteFunc(given, func(name, _ string) bool { return isAboutAnswer(name) })
+	r.job.Query = given
+	if err := r.readRows(r.upload.Data, options); err != nil {
+		return err
+	}
+	r.job.Batch, err = r.open(ctx, c.GetHeader("Idempotency-Key"), r.digest(options))
+	if err != nil {
+		return err
+	}
+	r.Verdict, err = r.job.Check(ctx)
+	if err != nil || r.Table == nil {
+		return err
+	}
+	return r.Table.FaultOfAllRows(r.Verdict)
+}
+
+// isAboutAnswer is true of the options that do not change a batch's links.
+func isAboutAnswer(option string) bool { return option == "format" || option == "dry_run" }
+
+// takeBegunOptions replaces the option "finish" with the options of the batch that it names.
+func (r *Request) takeBegunOptions(ctx context.Context, given map[string]string) (err error) {
+	id, finishes := given["finish"]
+	if !finishes {
+		return nil
+	}
+	delete(given, "finish")
+	for name := range given {
+		if !isAboutAnswer(name) {
+			return problem.Invalid(name, "cannot be given with finish, which uses the options that the batch began with").Named("finish_options")
+		}
+	}
+	r.Begun, err = batch.ToFinish(ctx, r.catalog, r.job.App, id, r.job.File)
+	if err != nil {
+		return err
+	}
+	maps.Copy(given, r.Begun.Options)
+	return nil
+}
+
+func (r *Request) open(ctx context.Context, key string, digest []byte) (*batch.Batch, error) {
+	switch {
+	case r.Begun != nil:
+		return batch.Reopen(ctx, r.catalog, r.job.App, r.Begun, key, digest)
+	case r.job.Import:
+		return batch.OpenImport(ctx, r.catalog, r.job.App, key, digest)
+	}
+	return batch.Open(ctx, r.catalog, r.job.App, key, digest)
+}
+
+// digest identifies the request. An option counts only if it is given, so that a retry has the digest that its key was stored with by any release.
+func (r *Request) digest(options batch.TableOptions) []byte {
+	digest := sha256.New()
+	fmt.Fprintf(digest, "%q %q %q\n", options.Encoding, options.DateOrder, options.Defaults)
+	if r.job.Options != (batch.Options{}) {
+		fmt.Fprintf(digest, "%q %d\n", r.job.Name, r.job.CodeLength)
+	}
+	if r.job.Import {
+		fmt.Fprintln(digest, "import")
+	}
+	if !options.IsZero() {
+		fmt.Fprintf(digest, "%q %q %q %q %t\n", options.Sheet, options.HeaderRow, options.HiddenRows, options.Map, options.PublishMapped)
+	}
+	if options.Repeats != "" {
+		fmt.Fprintln(digest, "repeats", options.Repeats)
+	}
+	if r.Begun != nil {
+		fmt.Fprintln(digest, "finish", r.Begun.ID)
+	}
+	digest.Write(r.upload.Data)
+	return digest.Sum(nil)
+}
+
+func (r *Request) readOptions(given map[string]string) (options batch.TableOptions, err error) {
 	options.Defaults, options.Map = make(map[string]string), make(map[string]string)
-	for name, values := range c.Request.URL.Query() {
-		value := values[0]
+	for name, value := range given {
 		switch name {
 		case "sheet":
 			options.Sheet = value
@@ -94,6 +170,8 @@ func (r *Request) readOptions(c *gin.Context) (options batch.TableOptions, err e
 			options.HeaderRow = strings.TrimSpace(value)
 		case "hidden_rows":
 			options.HiddenRows = value
+		case "repeats":
+			options.Repeats = value
 		case "publish":
 			options.PublishMapped = value == "mapped"
 			if !options.PublishMapped && value != "named" {
@@ -159,9 +237,22 @@ func (r *Request) readRows(data []byte, options batch.TableOptions) (err error) 
 	return nil
 }
 
+// IsRetry reports whether an earlier request with the same idempotency key has begun the batch.
+func (r *Request) IsRetry() bool { return r.job.Batch != nil && r.job.Batch.Repeated() }
+
 // UploadedBefore returns the newest other batch that was made from the same file, or nil.
 func (r *Request) UploadedBefore(ctx context.Context) (*link.Batch, error) {
-	return r.job.UploadedBefore(ctx)
+	others, err := r.OtherUploads(ctx)
+	if len(others) == 0 {
+		return nil, err
+	}
+	return others[0], nil
+}
+
+// OtherUploads returns the other batches that were made from the same file, newest first. It works after a Check that has failed too.
+func (r *Request) OtherUploads(ctx context.Context) ([]*link.Batch, error) {
+	uploads, err := batch.UploadsOf(ctx, r.catalog, r.job.App, r.job.File)
+	return slices.DeleteFunc(uploads, func(b *link.Batch) bool { return r.job.Batch != nil && b.ID == r.job.Batch.ID() }), err
 }
 
 func (r *Request) warnings() []batch.Warning {

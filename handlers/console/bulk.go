@@ -6,6 +6,7 @@ import (
 
 	"github.com/deferlink/deferlink/internal/batch"
 	"github.com/deferlink/deferlink/internal/batch/sheet"
+	"github.com/deferlink/deferlink/internal/link"
 	web "github.com/deferlink/deferlink/web/console"
 )
 
@@ -23,29 +24,39 @@ func (s *console) bulk(create bool) func(visit) error {
 }
 
 func (s *console) runBulk(v visit, create bool) error {
-	options := v.Request.URL.Query()
-	again := options.Has("again")
-	options.Del("again")
-	options.Set("publish", "mapped") // A CRM's column of notes must not reach the page because of what it is called.
-	v.Request.URL.RawQuery = options.Encode()
-
-	request, err := s.Batches.Check(v.Context, v.page.App)
-	if unsettled, ok := errors.AsType[*batch.AmbiguousError](err); ok {
-		status, cause := v.describe(err)
-		return v.show(status, "bulk-check", web.BulkCheck{Preview: unsettled.Table.Preview(sampleRows), Unsettled: cause})
-	}
+	request, err := s.Batches.Receive(v.Context, v.page.App)
 	if err != nil {
 		return err
 	}
 	defer request.Close()
-	view := web.BulkCheck{Verdict: request.Verdict}
-	if table := request.Table; table != nil {
-		view.Preview, view.Warnings = table.Preview(sampleRows), table.Warnings
+	options := v.Request.URL.Query()
+	// The answer names the batch that the user was told of, so that a later one brings the question back.
+	agreedAfter := options.Get("again")
+	options.Del("again")
+	if !options.Has("finish") {
+		options.Set("publish", "mapped") // A CRM's column of notes must not reach the page because of what it is called.
 	}
-	if !again {
-		if view.Earlier, err = request.UploadedBefore(v.Request.Context()); err != nil {
+	checkErr := request.Check(v.Context, options)
+	if !options.Has("finish") && !request.IsRetry() {
+		others, err := request.OtherUploads(v.Request.Context())
+		if err != nil {
 			return err
 		}
+		// This comes before any fault, since a new tab lacks the options with which the file was good.
+		if len(others) > 0 && others[0].ID != agreedAfter {
+			return v.show(http.StatusConflict, "bulk-check", web.BulkCheck{Earlier: others[0], Unfinished: newestUnfinished(others)})
+		}
+	}
+	if unsettled, ok := errors.AsType[*batch.AmbiguousError](checkErr); ok {
+		status, cause := v.describe(checkErr)
+		return v.show(status, "bulk-check", web.BulkCheck{Preview: unsettled.Table.Preview(sampleRows), Unsettled: cause})
+	}
+	if checkErr != nil {
+		return checkErr
+	}
+	view := web.BulkCheck{Verdict: request.Verdict, Begun: request.Begun}
+	if table := request.Table; table != nil && request.Begun == nil {
+		view.Preview, view.Warnings = table.Preview(sampleRows), table.Warnings
 	}
 	switch {
 	case view.BadRows > 0:
@@ -58,10 +69,19 @@ func (s *console) runBulk(v visit, create bool) error {
 	return v.show(http.StatusOK, "bulk-check", view)
 }
 
+func newestUnfinished(batches []*link.Batch) *link.Batch {
+	for _, b := range batches {
+		if b.Created < b.Total {
+			return b
+		}
+	}
+	return nil
+}
+
 func bulkExample(v visit) error {
-	headers := []string{"phone", "path", "params.coupon", "campaign", "source"}
+	headers := []string{"phone", "path", "params.coupon", "utm_campaign", "utm_source"}
 	if v.page.Language == web.Chinese {
-		headers = []string{"手机号", "路径", "参数.coupon", "活动", "来源"}
+		headers = []string{"手机号", "路径", "参数.coupon", "utm_campaign", "utm_source"}
 	}
 	file := sheet.Download(v.Writer, "example", sheet.ForExcel)
 	for _, row := range [][]string{

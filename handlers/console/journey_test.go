@@ -156,6 +156,7 @@ func TestBulkScreen(t *testing.T) {
 	b.photograph("bulk-faults")
 
 	choose(header + strings.Repeat("13800138000,张三,A1,2037/1/31\n", 1500))
+	b.answer(`#warning-repeated_recipient [value="keep"]`)
 	b.waitFor("#report .good")
 	b.wantText("#report .good", "1,500 条链接。 第一条会打开 shop://item/42?coupon=A1")
 	b.photograph("bulk-checked")

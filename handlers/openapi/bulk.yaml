@@ -67,6 +67,16 @@ paths:
           in: query
           description: Whether hidden and filtered rows get links. By default they do, with a warning.
           schema: {type: string, enum: [keep, skip]}
+        - name: repeats
+          in: query
+          description: Whether rows that repeat an earlier row's ref, phone number or e-mail address get links. By default they do, with a warning.
+          schema: {type: string, enum: [keep, skip]}
+        - name: finish
+          in: query
+          description: >-
+            The id of a batch that was made from the same file. Its remaining links are made with the options that it began with,
+            and the answer has all its rows. Only format and dry_run may be given with it.
+          schema: {type: string}
         - name: publish
           in: query
           description: With mapped, a column sets title, description, image_url, web_url or one of fallback_urls only if map.HEADER says so.
@@ -254,9 +264,12 @@ components:
             type: string
             description: >-
               hidden_rows, other_sheets, guessed_header, headerless, skipped_rows, no_recipient, hidden_column,
-              published_column, unnamed_column, shortened_number, uncalculated_formula, old_host or no_own_host.
+              published_column, overriding_column, readable_column, unused_column, unnamed_column, repeated_recipient,
+              skipped_repeats, one_line, several_recipients, shortened_number, uncalculated_formula, old_host or no_own_host.
           line: {type: integer, description: The first line that it is about.}
           count: {type: integer, description: "How many rows, cells or sheets."}
+          column: {type: integer, description: "The place of the column that it is about, from 1."}
+          field: {type: string, description: "What that column sets, or could set."}
           detail: {type: string}
     Batch:
       type: object

@@ -57,8 +57,10 @@ type step struct {
 }
 
 func (s step) finish(ctx context.Context) error {
-	if err := s.create(ctx); err != nil {
-		return err
+	if s.progress.Created > s.made {
+		if err := s.create(ctx); err != nil {
+			return err
+		}
 	}
 	return s.saveProgress(ctx)
 }

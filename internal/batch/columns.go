@@ -102,11 +102,17 @@ func fold(header string) string {
 	}, width.Fold.String(header))
 }
 
+func knownField(header string) string {
+	folded := fold(header)
+	return cmp.Or(fieldOfHeader[folded], fieldOfLabel[folded])
+}
+
 func fieldOf(header string) string {
-	if field := cmp.Or(fieldOfHeader[fold(header)], fieldOfLabel[fold(header)]); field != "" {
+	header = instruction.ReplaceAllString(header, "")
+	if field := cmp.Or(knownField(header), fieldInBothLanguages(header)); field != "" {
 		return field
 	}
-	parts := paramHeader.FindStringSubmatch(header)
+	parts := paramHeader.FindStringSubmatch(qualifier.ReplaceAllString(header, ""))
 	if parts == nil {
 		return ""
 	}
@@ -194,7 +200,7 @@ func checkColumns(columns []Column, typed bool) error {
 	for i, column := range columns {
 		meant := ""
 		if typed && column.Field == "" && !column.Mapped && fieldOf(column.Header) == "" {
-			meant = misspelt(column.Header)
+			meant = misspelt(instruction.ReplaceAllString(column.Header, ""))
 		}
 		if _, present := headerOf[meant]; meant != "" && !present {
 			columns[i].Unsure = true

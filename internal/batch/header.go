@@ -43,7 +43,7 @@ func (c Choices) weigh(row sheet.Row) (e evidence) {
 			e.recipients++
 		case isDatum(cell):
 			e.data++
-		case namesRecipient(cell):
+		case namesRecipient(cell), qualifiedField(cell) != "":
 			e.recipients++
 		}
 	}

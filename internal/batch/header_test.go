@@ -38,7 +38,7 @@ func TestWhichRowsBecomeLinks(t *testing.T) {
 		"口令\nABCDEF\nXK93LM\n883921":                                  "2 3 4",
 		"who,city\n-,\n(mobile),(home)\n13800138000,Rome":             "4 skipped_rows",
 		"who,city\nn/a,Oslo\n13800138000,Rome\n13800138001,Rome":      "2 3 4 no_recipient",
-		"title,path\nSale,item/1\nNote: ends soon,item/2":             "2 3",
+		"title,path\nSale,item/1\nNote: ends soon,item/2":             "2 3 overriding_column",
 		"AB12CD\nXK93LM\n883921":                                      "1 2 3 headerless",
 		"ABCDEF\nXK93LM":                                              unsure,
 		"张三\n李四\n王五":                                                  unsure,

@@ -70,6 +70,8 @@ type Job struct {
 	Options
 	// File is the SHA-256 of what was uploaded.
 	File [sha256.Size]byte
+	// Query has the options of the request, which the batch keeps.
+	Query map[string]string
 }
 
 // Check looks at every row, and changes nothing.
@@ -155,7 +157,7 @@ func (v *Verdict) summarize(l *link.Link) {
 func (j Job) Create(ctx context.Context, verdict Verdict) ([]string, error) {
 	whole := verdict.summary
 	whole.Name, whole.CodeLength = cmp.Or(j.Name, whole.Shared.Campaign.Name), j.codeLength()
-	whole.Total, whole.File = verdict.Rows, j.File[:]
+	whole.Total, whole.File, whole.Options = verdict.Rows, j.File[:], j.Query
 	if err := j.Batch.Start(ctx, whole); err != nil {
 		return nil, err
 	}

@@ -42,6 +42,10 @@ type Batch struct {
 	codeLength int
 	nextCode   func() string
 	progress   Progress
+	// made is how many rows the batch's record says have links. A try under another key may have made them.
+	made int
+	// reopened is the batch that Reopen was given, or nil.
+	reopened *link.Batch
 	// prefixes holds the code prefixes that have been looked up, and whether this app may use each.
 	prefixes map[string]bool
 }
@@ -106,7 +110,7 @@ func (b *Batch) Check(ctx context.Context, first int, links []*link.Link) ([]*pr
 	if err != nil {
 		return nil, err
 	}
-	toMake := func(i int) bool { return links[i] != nil && first+i >= done.Created }
+	toMake := func(i int) bool { return links[i] != nil && first+i >= max(done.Created, b.made) }
 	taken, err := b.takenByOthers(ctx, first, links, func(i int) bool { return toMake(i) && links[i].Code != "" })
 	if err != nil {
 		return nil, err
@@ -182,6 +186,9 @@ func (b *Batch) place(l *link.Link, row int) {
 
 // Start stores the batch's key and its record. Call it after every row has passed Check, and before Add.
 func (b *Batch) Start(ctx context.Context, whole link.Batch) error {
+	if b.reopened != nil && b.reopened.Total != whole.Total {
+		return problem.New(problem.Conflict, "the file now gives %d rows, but the batch began with %d; delete it and upload the file again", whole.Total, b.reopened.Total).Named("other_rows")
+	}
 	if b.key != nil && !b.stored {
 		added, err := uploads.At(b.key...).Add(ctx, b.catalog.Values(), b.record)
 		if err == nil && !added {
@@ -202,14 +209,19 @@ func (b *Batch) Start(ctx context.Context, whole link.Batch) error {
 	if err != nil || b.ID() == "" {
 		return err
 	}
-	if done.Created == 0 {
+	if done.Created == 0 && b.reopened == nil {
 		whole.ID, whole.CreatedAt = b.ID(), b.record.CreatedAt
 		if err := b.catalog.AddBatch(ctx, b.app, &whole); err != nil {
 			return err
 		}
 	}
-	if _, err = b.catalog.LoadBatch(ctx, b.app, b.ID()); problem.Is(err, problem.NotFound) {
+	stored, err := b.catalog.LoadBatch(ctx, b.app, b.ID())
+	if problem.Is(err, problem.NotFound) {
 		return problem.New(problem.Conflict, "the batch of this idempotency key has been deleted; use a new key").Named("batch_deleted")
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	b.made = stored.Created
+	return nil
 }

@@ -1,9 +1,7 @@
 package batch
 
 import (
-	"bytes"
 	"cmp"
-	"context"
 	"strconv"
 	"strings"
 
@@ -43,14 +41,3 @@ func (o *Options) Set(option, value string) error {
 }
 
 func (o *Options) codeLength() int { return cmp.Or(o.CodeLength, link.DefaultCodeLength) }
-
-// UploadedBefore returns the newest batch that was made from the job's file, or nil. A retry does not find its own batch.
-func (j Job) UploadedBefore(ctx context.Context) (*link.Batch, error) {
-	batches, err := j.Batch.catalog.Batches(ctx, j.App)
-	for _, b := range batches {
-		if bytes.Equal(b.File, j.File[:]) && !b.CreatedAt.Equal(j.Batch.record.CreatedAt) {
-			return b, nil
-		}
-	}
-	return nil, err
-}

@@ -29,11 +29,11 @@ func (t *Table) HeaderRow() int { return t.header.Line }
 func (t *Table) Preview(records int) Preview {
 	p := Preview{Choices: t.choices, Columns: t.Columns, HeaderLine: t.header.Line, Unsure: t.doubt != nil || t.guessed, Read: t.file.Sheet, Tabs: t.file.Tabs}
 	for row, err := range t.file.Rows(t.separator) {
-		if err != nil || records == 0 || len(p.Lines) == headerDepth+records {
+		if err != nil || records == 0 || len(p.Lines) >= headerDepth+records {
 			break
 		}
 		is := t.roleOf(row)
-		shown := PreviewRow{row.Line, make([]string, len(t.Columns)), row.Line == t.header.Line, is == aside || is == skippedHidden, row.Hidden}
+		shown := PreviewRow{row.Line, make([]string, len(t.Columns)), row.Line == t.header.Line, is == aside || is == skipped, row.Hidden}
 		for i, cell := range row.Cells[:min(len(row.Cells), len(t.Columns))] {
 			shown.Cells[i] = clip(cell)
 		}

@@ -21,7 +21,7 @@ var (
 	// recipientHeader ends as the headers of a list's own columns do. It finds the header, and never sets a field.
 	recipientHeader = regexp.MustCompile(`(?i)(^|[ _.-])(phone|mobile|cell|tel|telephone|msisdn|e-?mail|name|id|uid|userid|openid|unionid|number|no|user|customer|member|recipient|contact|coupon)s?$|^(phone|mobile|user|first|last|full|nick)(number|name|no)$|(手机|手機|电话|電話|号码|號碼|[机機员户单编账帐卡学工信序]号|邮箱|郵箱|姓名|昵称|联系人|联系方式|[请惠换券]码|\p{Han}id)$|^(用户|客户|会员|用户名|名字)$`)
 	// remark is what follows a header's name, as in 手机号（必填）.
-	remark = regexp.MustCompile(`\s*(\(.*\)|[*:])$`)
+	remark = regexp.MustCompile(`\s*(\(.*\)|\[.*\]|【.*】|[*:])$|^\*\s*`)
 
 	totalsLabel = regexp.MustCompile(`(?i)^(totals?|grand ?total|sub-?total|sum|[合总小共總] *[计計]|总数|总人数)\s*([:：(（].*|\d[\d,.]*\s*\pL{0,8})?$|^共\s*\d+\s*\pL{1,4}$`)
 	// footnote starts a line below a table.

@@ -16,7 +16,8 @@ const (
 	heading
 	// aside is a title, a total, a note, or the header again, as files joined end to end have it.
 	aside
-	skippedHidden
+	// skipped is a hidden row or a repeat, which an option leaves out.
+	skipped
 )
 
 func (t *Table) roleOf(row sheet.Row) role {
@@ -27,8 +28,8 @@ func (t *Table) roleOf(row sheet.Row) role {
 		return aside
 	case isTotals(row) && !t.leadsWithPath(row):
 		return aside
-	case row.Hidden && t.choices.HiddenRows == "skip":
-		return skippedHidden
+	case row.Hidden && t.choices.HiddenRows == "skip", t.skippedRepeats[row.Line]:
+		return skipped
 	}
 	return record
 }
@@ -41,19 +42,23 @@ func (t *Table) leadsWithPath(row sheet.Row) bool {
 // addressColumn is the one in which most of the first rows have a phone number or an e-mail address, or -1.
 func (t *Table) addressColumn() int {
 	for column := range t.Columns {
-		balance := 0
-		for _, row := range t.top {
-			if isAddress(row.Cell(column)) {
-				balance++
-			} else if t.roleOf(row) == record && !footnote.MatchString(row.Cells[lead(row)]) {
-				balance--
-			}
-		}
-		if balance > 0 {
+		if t.holdsAddresses(column) {
 			return column
 		}
 	}
 	return -1
+}
+
+func (t *Table) holdsAddresses(column int) bool {
+	balance := 0
+	for _, row := range t.top {
+		if isAddress(row.Cell(column)) {
+			balance++
+		} else if t.roleOf(row) == record && !footnote.MatchString(row.Cells[lead(row)]) {
+			balance--
+		}
+	}
+	return balance > 0
 }
 
 // findFooter finds the notes that end a file: rows labelled as such, or lone words where an address belongs.
@@ -79,9 +84,9 @@ func (t *Table) findFooter(addresses int) error {
 
 // findings are the rows that a user should hear of.
 type findings struct {
-	asides, hidden, unaddressed, shortened, unnamed sheet.Lines
-	firstAside                                      string
-	oldHosts                                        oldHosts
+	asides, hidden, unaddressed, shortened, unnamed, several sheet.Lines
+	firstAside                                               string
+	oldHosts                                                 oldHosts
 }
 
 // survey reads the whole file for what no single row can tell.
@@ -91,6 +96,7 @@ func (t *Table) survey() error {
 	if err := t.findFooter(addresses); err != nil {
 		return err
 	}
+	repeats, samples := t.newRepeats(), make([]string, len(t.Columns))
 	for row, err := range t.file.Rows(t.separator) {
 		if err != nil {
 			return err
@@ -102,13 +108,21 @@ func (t *Table) survey() error {
 				found.firstAside = row.Cells[lead(row)]
 			}
 		case record:
+			if err := t.inspectRecipients(row, repeats.addressAt, &found.several); err != nil {
+				return err
+			}
+			if repeats.add(row) && t.choices.Repeats == "skip" {
+				t.skippedRepeats[row.Line] = true
+				continue
+			}
+			t.noteSamples(row, samples)
 			t.inspect(row, addresses, &found)
 			t.inspectOldHost(row, &found.oldHosts)
 			if row.Cell(dates) != lastDate {
 				lastDate = row.Cell(dates)
 				proven[provenOrder(lastDate)] = true
 			}
-		case heading, skippedHidden:
+		case heading, skipped:
 		}
 	}
 	if t.order == "" && proven[DayFirst] != proven[MonthFirst] {
@@ -118,7 +132,9 @@ func (t *Table) survey() error {
 		}
 	}
 	t.warnOfLayout()
+	t.warnOfColumns(samples)
 	t.warnOfRows(found)
+	t.warnOfRepeats(repeats)
 	t.warnOfOldHosts(found.oldHosts)
 	return nil
 }

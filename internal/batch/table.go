@@ -20,6 +20,8 @@ type Choices struct {
 	HeaderRow string
 	// HiddenRows is "keep" or "skip". With neither they are kept, with a warning.
 	HiddenRows string
+	// Repeats is "keep" or "skip", for rows that repeat a recipient. With neither they are kept, with a warning.
+	Repeats string
 	// Map gives columns their fields, by header.
 	Map map[string]string
 	// PublishMapped keeps a header alone from putting its column on the links' pages.
@@ -30,7 +32,7 @@ type Choices struct {
 
 // IsZero reports whether nothing is chosen, Import aside.
 func (c Choices) IsZero() bool {
-	return c.Sheet+c.HeaderRow+c.HiddenRows == "" && len(c.Map) == 0 && !c.PublishMapped
+	return c.Sheet+c.HeaderRow+c.HiddenRows+c.Repeats == "" && len(c.Map) == 0 && !c.PublishMapped
 }
 
 // TableOptions settle what a file leaves open.
@@ -56,6 +58,10 @@ type Table struct {
 	order    DateOrder
 	zone     *time.Location
 	defaults link.Link
+	// typed has the defaults as they were given, by field.
+	typed map[string]string
+	// skippedRepeats has the lines that Choices.Repeats leaves out.
+	skippedRepeats map[int]bool
 	// The rows of a file mostly share one expiry, and reading a date is slow.
 	lastDate   string
 	lastExpiry time.Time
@@ -73,16 +79,23 @@ func (e *AmbiguousError) Unwrap() error { return e.Cause }
 // ReadTable finds a file's encoding, separator, header and order of dates. It keeps the data.
 func ReadTable(data []byte, app *link.App, options TableOptions) (t *Table, err error) {
 	t = &Table{app: app, order: options.DateOrder, zone: app.Zone(), choices: options.Choices}
+	t.typed, t.skippedRepeats = make(map[string]string), make(map[int]bool)
 	if t.order != "" && t.order != DayFirst && t.order != MonthFirst {
 		return nil, problem.Invalid("date_order", "must be dmy or mdy").Named("date_order")
 	}
 	if !slices.Contains([]string{"", "keep", "skip"}, options.HiddenRows) {
 		return nil, problem.Invalid("hidden_rows", "must be keep or skip").Named("hidden_rows")
 	}
+	if !slices.Contains([]string{"", "keep", "skip"}, options.Repeats) {
+		return nil, problem.Invalid("repeats", "must be keep or skip").Named("repeats")
+	}
 	if err := t.setDefaults(options.Defaults); err != nil {
 		return nil, err
 	}
 	if t.file, err = sheet.Open(data, sheet.Options{Encoding: options.Encoding, Sheet: options.Sheet}); err != nil {
+		return nil, err
+	}
+	if err := t.unfoldOneLine(); err != nil {
 		return nil, err
 	}
 	if t.layout, err = findLayout(t.file, options.Choices); err != nil {
@@ -148,6 +161,7 @@ func (t *Table) setDefaults(defaults map[string]string) error {
 		if err := t.setField(&t.defaults, field, value); err != nil {
 			return err
 		}
+		t.noteTyped(field, value)
 	}
 	return nil
 }

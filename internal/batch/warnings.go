@@ -15,18 +15,26 @@ type Warning struct {
 	Line   int    `json:"line,omitempty"`
 	Count  int    `json:"count"`
 	Detail string `json:"detail"`
+	// Column is the place, from 1, of the column that it is about, if any. Field is what that column sets, or could set.
+	Column int    `json:"column,omitempty"`
+	Field  string `json:"field,omitempty"`
 	// Cause is what the console translates.
 	Cause *problem.Error `json:"-"`
+	// isChosen is set if an option has given the column its field.
+	isChosen bool
 }
 
 // IsQuestion reports whether an option settles the warning, and a person at hand should be asked for it.
 func (w Warning) IsQuestion() bool {
-	return w.Code == "hidden_rows" || w.Code == "other_sheets" || w.Code == "guessed_header"
+	if w.Column > 0 {
+		return !w.isChosen
+	}
+	return slices.Contains([]string{"hidden_rows", "other_sheets", "guessed_header", "repeated_recipient"}, w.Code)
 }
 
 func (t *Table) warn(lines sheet.Lines, cause *problem.Error) {
 	if lines.Count > 0 {
-		t.Warnings = append(t.Warnings, Warning{cause.Reason.Rule, lines.First, lines.Count, cause.Detail, cause})
+		t.Warnings = append(t.Warnings, Warning{Code: cause.Reason.Rule, Line: lines.First, Count: lines.Count, Detail: cause.Detail, Cause: cause})
 	}
 }
 
@@ -45,16 +53,6 @@ func (t *Table) warnOfLayout() {
 	} else if t.header.Line == 0 && t.choices.HeaderRow == "" {
 		t.warn(sheet.Lines{First: t.firstLine, Count: 1}, problem.New(problem.MalformedBody, "no header was found, so the first row gets a link too").Named("headerless"))
 	}
-	for i, column := range t.Columns {
-		isHidden := slices.ContainsFunc(t.file.HiddenColumns, func(span sheet.Span) bool { return span.First <= i && i <= span.Last })
-		switch {
-		case column.Mapped || column.Field == "":
-		case isHidden:
-			t.warn(header, problem.New(problem.MalformedBody, "the column %q is hidden, but sets %s", column.Header, column.Field).Named("hidden_column"))
-		case column.Field == "description" && fieldOf(column.Header) != "":
-			t.warn(header, problem.New(problem.MalformedBody, "the column %q is shown on each link's page; map it to none if it is private", column.Header).Named("published_column"))
-		}
-	}
 }
 
 func (t *Table) warnOfRows(f findings) {
@@ -65,6 +63,8 @@ func (t *Table) warnOfRows(f findings) {
 		"rows taken for titles, totals or notes, which get no link: %d, the first on line %d (%q)", f.asides.Count, f.asides.First, clip(f.firstAside)).Named("skipped_rows"))
 	t.warn(f.unaddressed, problem.New(problem.MalformedBody,
 		"rows that get a link, but lack the phone number or address that the others have: %d, the first on line %d", f.unaddressed.Count, f.unaddressed.First).Named("no_recipient"))
+	t.warn(f.several, problem.New(problem.MalformedBody,
+		"rows that have several phone numbers or addresses, but get one link: %d, the first on line %d", f.several.Count, f.several.First).Named("several_recipients"))
 	t.warn(f.shortened, problem.New(problem.MalformedBody,
 		"line %d has a number like 1.38E+10, whose digits the spreadsheet has cut off; format the column as text and enter it again", f.shortened.First).Named("shortened_number"))
 	t.warn(formulas, problem.New(problem.MalformedBody,

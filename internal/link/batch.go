@@ -21,6 +21,8 @@ type Batch struct {
 	// File is the SHA-256 of what was uploaded.
 	File       []byte `json:"file,omitempty"`
 	CodeLength int    `json:"code_length"`
+	// Options are those that File was read with, so that anyone who has the file can finish the batch. Older batches have nil.
+	Options map[string]string `json:"options,omitzero"`
 	// CustomParts are the parts of the batch's index that have a row with Link.CustomCode.
 	CustomParts []int `json:"custom_parts,omitempty"`
 	// Shared has the fields on which all rows agreed. It never changes, since links are stored as what they add to it.

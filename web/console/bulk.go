@@ -15,8 +15,11 @@ type BulkCheck struct {
 	Warnings []batch.Warning
 	// Unsettled is why the rows could not be checked, if other choices may mend it.
 	Unsettled *problem.Error
-	// Earlier is a batch that was made from the same file, until the user has agreed to another.
-	Earlier *link.Batch
+	// Earlier is the newest batch that was made from the same file, until the user has agreed to another.
+	// Unfinished is the newest such batch in which rows still lack their links.
+	Earlier, Unfinished *link.Batch
+	// Begun is the batch that the user has chosen to finish.
+	Begun *link.Batch
 
 	// Deprecated: Sample is not shown. Use Lines.
 	Sample [][]string
@@ -38,6 +41,12 @@ func (b BulkCheck) Header(field string) string {
 	}
 	return field
 }
+
+// CanFinish reports whether a batch has kept the options that its file was read with.
+func (BulkCheck) CanFinish(b *link.Batch) bool { return b.Options != nil }
+
+// Remaining is how many links a batch still lacks.
+func (BulkCheck) Remaining(b *link.Batch) int { return b.Total - b.Created }
 
 // OwnFields are the fields that a column can set without showing on the link's page.
 func (BulkCheck) OwnFields() []string { return batch.OwnFields() }

@@ -1,4 +1,4 @@
-// The bulk screen. The file stays in the browser and is sent once to be checked and once to make
+// The upload screen. The file stays in the browser and is sent once to be checked and once to make
 // the links, so the server keeps nothing between the two and either may reach any server.
 
 /** @param {string} id */
@@ -9,6 +9,7 @@ const picker = /** @type {HTMLInputElement} */ (element("file"));
 const format = /** @type {HTMLSelectElement} */ (element("format"));
 const progress = /** @type {HTMLProgressElement} */ (element("progress"));
 const download = /** @type {HTMLAnchorElement} */ (element("download"));
+const remembered = /** @type {HTMLInputElement} */ (element("remembered"));
 const report = element("report");
 const words = form.dataset;
 const pollInterval = 400;
@@ -23,7 +24,75 @@ let idempotencyKey = "";
  * What the user has chosen about this file, as options. What they have left alone is the server's to find, or to ask.
  * @type {Map<string, string>}
  */
-const choices = new Map();
+let choices = new Map();
+/**
+ * The fields that the user has given to columns, by the columns' names, so that they follow a column that a corrected file has moved.
+ * @type {Map<string, string>}
+ */
+let uses = new Map();
+/** Tells the file that the choices are about from a corrected one. */
+let fileStamp = "";
+/** Whether a parameter's name is being typed. No check runs meanwhile, since its report would replace the input. */
+let naming = false;
+let replacingReport = false;
+let linksMade = false;
+
+function remember() {
+  remembered.value = JSON.stringify({ name: file?.name, fileStamp, choices: [...choices], uses: [...uses] });
+  remembered.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+/** Takes back what draft.js has restored. A page cannot choose a file by itself, so it asks for that. */
+function recall() {
+  const kept = JSON.parse(remembered.value);
+  fileStamp = kept.fileStamp;
+  choices = new Map(kept.choices);
+  uses = new Map(kept.uses);
+  element("file-name").textContent = `${words.chooseAgain} ${kept.name}`;
+}
+
+/** Returns the name of each column in the report: its header, and a number if that is empty or comes twice. */
+function columnNames() {
+  const headers = [...report.querySelectorAll("[data-header]")].map((cell) => cell.getAttribute("data-header") ?? "");
+  return headers.map((header, i) => (header && headers.indexOf(header) === i ? header : `${header}#${i + 1}`));
+}
+
+/** Forgets where the columns are, for when another table is to be read. */
+function dropMappings() {
+  for (const option of choices.keys()) {
+    if (option.startsWith("map.")) choices.delete(option);
+  }
+}
+
+/** Maps the report's columns as the user has chosen, and reports whether that changes the options. */
+function applyUses() {
+  const names = columnNames();
+  let changed = false;
+  for (const [i, name] of names.entries()) {
+    const option = `map.#${i + 1}`;
+    const use = uses.get(name);
+    if (use === choices.get(option)) continue;
+    changed = true;
+    if (use) choices.set(option, use);
+    else choices.delete(option);
+  }
+  const unmatched = [...uses.keys()].filter((name) => !names.includes(name) && uses.get(name) !== "none");
+  element("unmatched-names").textContent = unmatched.join(", ");
+  element("unmatched").hidden = !names.length || !unmatched.length;
+  return changed;
+}
+
+/** @param {Record<string, string>} more Further options. */
+function queryWith(more) {
+  const finish = choices.get("finish");
+  if (finish) return new URLSearchParams({ finish, ...more });
+  const query = new URLSearchParams([...choices]);
+  for (const [name, value] of new FormData(form)) query.set(name, String(value));
+  query.delete(remembered.name);
+  query.delete(format.name);
+  for (const [name, value] of Object.entries(more)) query.set(name, value);
+  return query;
+}
 
 /** @param {...string} shown */
 function show(...shown) {
@@ -55,10 +124,8 @@ function fail(message, ...alsoShown) {
  * @returns {Promise<XMLHttpRequest>} The finished request. Its status is 0 if it failed.
  */
 function send(step, more) {
-  const query = new URLSearchParams([...choices, ...Object.entries(more)]);
-  for (const [name, value] of new FormData(form)) query.set(name, String(value));
   const request = new XMLHttpRequest();
-  request.open("POST", `${form.action}/${step}?${query}`);
+  request.open("POST", `${form.action}/${step}?${queryWith(more)}`);
   request.responseType = "blob";
   request.setRequestHeader("X-Form-Token", words.token ?? "");
   request.setRequestHeader("Idempotency-Key", idempotencyKey);
@@ -82,27 +149,84 @@ async function showReport(request) {
   if (!request.getResponseHeader("X-Fragment")) return false;
   const account = await request.response.text();
   if (request !== underWay) return true;
-  const focused = report.contains(document.activeElement) ? document.activeElement?.id : "";
-  const scrolled = report.querySelector("#preview .scroll")?.scrollLeft ?? 0;
-  report.innerHTML = account;
-  report.querySelector("#preview .scroll")?.scrollTo(scrolled, 0);
-  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+  replaceReport(account);
   return true;
+}
+
+/**
+ * Keeps the user's place in the report, and marks the input that it blames.
+ * @param {string} html
+ */
+function replaceReport(html) {
+  const focused = report.contains(document.activeElement) ? document.activeElement : null;
+  const scrolled = report.querySelector("#preview .scroll")?.scrollLeft ?? 0;
+  replacingReport = true;
+  report.innerHTML = html;
+  replacingReport = false;
+  report.querySelector("#preview .scroll")?.scrollTo(scrolled, 0);
+  const successor = focused?.id ? document.getElementById(focused.id) : null;
+  successor?.focus({ preventScroll: true });
+  if (focused instanceof HTMLInputElement && successor instanceof HTMLInputElement) {
+    successor.setSelectionRange(focused.selectionStart, focused.selectionEnd);
+  }
+  const blamed = report.querySelector("[data-blames]")?.getAttribute("data-blames");
+  for (const control of form.querySelectorAll("[name]")) {
+    control.ariaInvalid = control.getAttribute("name") === blamed ? "true" : null;
+  }
+}
+
+function stopChecking() {
+  underWay?.abort();
+  underWay = undefined;
+  report.ariaBusy = "false";
+  show();
 }
 
 async function check() {
   if (!file) return;
+  naming = false;
+  remember();
+  // A batch that is being finished has its options already.
+  const finishing = choices.has("finish");
+  for (const part of form.querySelectorAll("[data-options]")) part.toggleAttribute("hidden", finishing);
+  element("create").textContent = (finishing ? words.finish : words.create) ?? "";
   idempotencyKey = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  if (file.size > Number(words.maxBytes)) return fail(words.tooLarge);
+  if (file.size > Number(words.maxBytes)) {
+    stopChecking();
+    return fail(words.tooLarge);
+  }
   const isFirst = !report.hasChildNodes();
   report.ariaBusy = "true";
   const request = await send("check", {});
   const answered = await showReport(request);
   if (request !== underWay) return;
+  if (isFirst) report.scrollIntoView({ block: "nearest", behavior: "smooth" });
+  if (answered && applyUses()) return check();
   report.ariaBusy = "false";
   if (!answered) return fail(words.failed);
   show(request.status === 200 ? "go" : "");
-  if (isFirst) report.scrollIntoView({ block: "nearest", behavior: "smooth" });
+}
+
+/**
+ * @param {HTMLElement} control One whose choice is a column's field.
+ * @param {string} field
+ */
+function setUse(control, field) {
+  const option = control.dataset.choice ?? "";
+  uses.set(columnNames()[Number(option.slice("map.#".length)) - 1], field);
+  choices.set(option, field);
+}
+
+/**
+ * Takes what has been typed of a parameter's name. The file is checked once the user leaves the input.
+ * @param {HTMLInputElement} input
+ */
+function nameParameter(input) {
+  naming = true;
+  stopChecking();
+  const name = input.value.trim();
+  setUse(input, name ? `params.${name}` : "none");
+  remember();
 }
 
 /**
@@ -111,23 +235,46 @@ async function check() {
  */
 function choose(control) {
   const option = control.dataset.choice ?? "";
-  let value = control.value;
   if (control instanceof HTMLInputElement) {
-    value = value.trim() ? `params.${value.trim()}` : "none";
-  } else if (value === "params.") {
+    nameParameter(control);
+  } else if (control.value === "params.") {
     const name = /** @type {HTMLInputElement} */ (control.nextElementSibling);
     name.hidden = false;
     name.focus();
-    return show(); // The choice is whole once the parameter has a name.
+    return nameParameter(name);
+  } else if (option.startsWith("map.")) {
+    setUse(control, control.value);
+  } else {
+    // Another sheet or header has other columns. A button only confirms the present one.
+    if (control instanceof HTMLSelectElement && option === "sheet") keepOnly("again");
+    if (control instanceof HTMLSelectElement && option === "header_row") dropMappings();
+    choices.set(option, control.value);
   }
-  // Another sheet or header has other columns. A button only confirms the present one.
-  if (control instanceof HTMLSelectElement && (option === "sheet" || option === "header_row")) {
-    for (const earlier of choices.keys()) {
-      if (option === "sheet" || earlier.startsWith("map.")) choices.delete(earlier);
-    }
-  }
-  choices.set(option, value);
   check();
+}
+
+/** @param {string} kept */
+function keepOnly(kept) {
+  choices = new Map([...choices].filter(([option]) => option === kept));
+}
+
+/**
+ * A corrected file keeps the uses of its columns. The other answers were about lines that may have moved, so they are asked again.
+ * @param {File} chosen
+ */
+function takeFile(chosen) {
+  const stamp = [chosen.name, chosen.size, chosen.lastModified].join("/");
+  if (linksMade) uses.clear();
+  if (linksMade || stamp !== fileStamp) choices.clear();
+  choices.delete("again");
+  choices.delete("finish");
+  file = chosen;
+  fileStamp = stamp;
+  linksMade = false;
+  element("file-name").textContent = file.name;
+  element("unmatched").hidden = true;
+  picker.value = ""; // Or choosing the same file again, once it is corrected, would be no change.
+  replaceReport("");
 }
 
 async function pollProgress() {
@@ -154,21 +301,33 @@ async function create() {
   URL.revokeObjectURL(download.href);
   download.href = URL.createObjectURL(request.response);
   download.download = `${file?.name.replace(/\.\w+$/, "")}-links.${format.value === "xlsx" ? "xlsx" : "csv"}`;
+  const batch = request.getResponseHeader("Deferlink-Batch");
+  element("batch").setAttribute("href", `${element("back").getAttribute("href")}/${batch}`);
+  element("made-batch").hidden = !batch;
+  // What the report and the draft say is still to be done has been done.
+  report.querySelector(".note.good")?.remove();
+  form.dispatchEvent(new Event("draft-saved"));
+  linksMade = true;
   show("finished", "go");
   download.click();
 }
 
 form.addEventListener("change", (event) => {
-  if (event.target === picker && picker.files?.length) {
-    file = picker.files[0];
-    element("file-name").textContent = file.name;
-    picker.value = ""; // Or choosing the same file again, once it is corrected, would be no change.
-    choices.clear();
-    report.replaceChildren();
-  }
+  if (replacingReport) return;
+  if (event.target === picker && picker.files?.length) takeFile(picker.files[0]);
   const control = /** @type {HTMLSelectElement | HTMLInputElement} */ (event.target);
   if (control.dataset.choice) choose(control);
   else if (control !== format) check();
+});
+remembered.addEventListener("input", () => {
+  if (!file) recall();
+});
+report.addEventListener("input", ({ target }) => {
+  if (target instanceof HTMLInputElement) nameParameter(target);
+});
+// A name that ends as it began gives no change event.
+report.addEventListener("focusout", ({ target }) => {
+  if (naming && !replacingReport && target instanceof HTMLInputElement && document.hasFocus()) check();
 });
 report.addEventListener("click", ({ target }) => {
   if (target instanceof HTMLButtonElement && target.dataset.choice) choose(target);

@@ -14,7 +14,9 @@ const form = document.querySelector("form[data-draft]");
  */
 function controlsNamed(form, name) {
   const all = /** @type {Control[]} */ ([...form.elements]);
-  return all.filter((control) => name && control.name === name && !["password", "file", "hidden"].includes(control.type));
+  return all.filter(
+    (control) => name && control.name === name && !["password", "file", "hidden"].includes(control.type),
+  );
 }
 
 /**
@@ -60,6 +62,11 @@ function keepDraft(form) {
     if (!controls.length) return;
     draft.typed[name] = valuesOf(controls);
     save();
+  });
+  // A form that a script sends stays on the screen, so the script says when it is saved.
+  form.addEventListener("draft-saved", () => {
+    sessionStorage.removeItem(storageKey);
+    document.getElementById("draft-restored")?.setAttribute("hidden", "");
   });
   document.getElementById("draft-discard")?.addEventListener("click", () => {
     sessionStorage.removeItem(storageKey);

@@ -66,7 +66,6 @@
 "Check whether these users come back or buy before you pay.": "结算前请先查看这些用户的留存和付费。"
 "There is nothing to do. Expect many just after the SDK is added.": "无需处理。刚接入 SDK 时会出现很多。"
 "Browser": "浏览器"
-"Bulk links": "批量生成"
 "Measure": "看效果"
 "Send": "发链接"
 "Connect your app": "接入应用"

@@ -20,6 +20,19 @@ malformed_body/guessed_header: 第 %d 行被当作表头，但它与下面的行
 malformed_body/headerless: 未发现表头，因此第一行也会生成链接
 malformed_body/hidden_column: '%q 列已隐藏，但仍会设置 %s'
 malformed_body/published_column: '%q 列会显示在每条链接的页面上。如属内部信息，请设为“原样返回”'
+malformed_body/unused_column: '%q 列的名称像是链接字段，但在你选择用途之前不会生效'
+malformed_body/overriding_column: '%q 列含有 %q 等值，会取代“统一设置”中填写的值'
+malformed_body/readable_column: '%q 列含有 %q 等值，拿到链接的人都能读到'
+malformed_body/repeated_recipient: 有 %d 行的收件人重复，最早在第 %d 行（%q，与第 %d 行相同）。是否为这些行另外生成链接？
+malformed_body/skipped_repeats: 有 %d 行的收件人重复，不会生成链接，最早在第 %d 行
+malformed_body/one_line: 文件只有一行，含 %d 个手机号或邮箱，已按每个一行读取
+malformed_body/several_recipients: 有 %d 行含多个手机号或邮箱，但每行只生成一条链接，最早在第 %d 行
+malformed_body/crowded_line: 第 %d 行有 %d 个手机号或邮箱，却只会生成一条链接。请每行写一个；如果它们属于同一个人，请选择表头所在行
+invalid_field/repeats: 应为 keep 或 skip
+invalid_field/finish_options: 不能与 finish 同时使用，继续完成批次时会沿用当初的选项
+conflict/other_file: 这不是生成该批次所用的文件，或文件在那之后被重新保存过
+conflict/no_options: 该批次没有保存当初的选项。请用同一个幂等键重发原请求，或删除该批次
+conflict/other_rows: 文件现在读出 %d 行，但该批次开始时是 %d 行。请删除该批次后重新上传
 malformed_body/hidden_rows: 有 %d 行被隐藏或筛选掉，最早在第 %d 行。是否为这些行生成链接？
 malformed_body/skipped_rows: 有 %d 行被视为标题、合计或备注，不会生成链接，最早在第 %d 行（%q）
 malformed_body/no_recipient: 有 %d 行缺少其他行都有的手机号或邮箱，但仍会生成链接，最早在第 %d 行
