@@ -3,6 +3,7 @@ package console
 import (
 	"errors"
 	"net/http"
+	"slices"
 
 	"github.com/deferlink/deferlink/internal/batch"
 	"github.com/deferlink/deferlink/internal/batch/sheet"
@@ -33,6 +34,9 @@ func (s *console) runBulk(v visit, create bool) error {
 	// The answer names the batch that the user was told of, so that a later one brings the question back.
 	agreedAfter := options.Get("again")
 	options.Del("again")
+	// These fields were typed after a column was mapped to them, so that choice did not decide between the two.
+	typedLater := options["typed_later"]
+	options.Del("typed_later")
 	if !options.Has("finish") {
 		options.Set("publish", "mapped") // A CRM's column of notes must not reach the page because of what it is called.
 	}
@@ -57,6 +61,11 @@ func (s *console) runBulk(v visit, create bool) error {
 	view := web.BulkCheck{Verdict: request.Verdict, Begun: request.Begun}
 	if table := request.Table; table != nil && request.Begun == nil {
 		view.Preview, view.Warnings = table.Preview(sampleRows), table.Warnings
+	}
+	for i, warning := range view.Warnings {
+		if slices.Contains(typedLater, warning.Field) {
+			view.Warnings[i].Chosen = false
+		}
 	}
 	switch {
 	case view.BadRows > 0:

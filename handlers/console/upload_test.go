@@ -152,8 +152,10 @@ func TestAListsOwnColumnsAreAskedAbout(t *testing.T) {
 	b.fill("path", "sale\t")
 	b.chooseList(file)
 	b.wantAsked("#warning-readable_column-4", "催收名单")
+	b.answer(`#warning-readable_column-4 [value="campaign.source"]`)
 	b.fill("campaign.source", "sms", "expires_at", "2098-01-31\t")
 	b.wantAsked("#warning-overriding_column-5", "2020-01-31")
+	b.wantText("#warning-overriding_column-4", "Use what I typed")
 	b.photograph("upload-questions")
 
 	b.open(uploadScreen + "?lang=zh")

@@ -15,6 +15,9 @@ func (t *Table) warnOfColumns(samples []string) {
 		field := column.Field
 		if field == "" && !column.Mapped {
 			field = qualifiedField(column.Header)
+			if strings.HasPrefix(samples[i], t.app.Scheme+"://") {
+				field = "path"
+			}
 		}
 		cause := t.doubtAbout(i, field, clip(samples[i]))
 		if cause == nil {
@@ -22,7 +25,7 @@ func (t *Table) warnOfColumns(samples []string) {
 		}
 		t.warn(sheet.Lines{First: t.header.Line, Count: 1}, cause)
 		warning := &t.Warnings[len(t.Warnings)-1]
-		warning.Column, warning.Field, warning.isChosen = i+1, field, column.Mapped
+		warning.Column, warning.Field, warning.Chosen = i+1, field, column.Mapped
 	}
 }
 
@@ -37,7 +40,7 @@ func (t *Table) doubtAbout(at int, field, sample string) *problem.Error {
 		if sample == "" || t.columnOf(field) >= 0 || t.choices.Import {
 			return nil
 		}
-		return problem.New(problem.MalformedBody, "the column %q is named like a field, but sets none until it is mapped", column.Header).Named("unused_column")
+		return problem.New(problem.MalformedBody, "the column %q seems to be meant for the links, but is not used until it is mapped", column.Header).Named("unused_column")
 	case isTyped && sample != "":
 		return problem.New(problem.MalformedBody,
 			"the column %q has values such as %q, which replace the one given for all rows", column.Header, sample).Named("overriding_column")

@@ -15,7 +15,7 @@ import (
 var (
 	contactHeader = regexp.MustCompile(`(?i)phone|mobile|\btel\b|\bcell\b|msisdn|e-?mail|手机|手機|电话|電話|邮箱|郵箱|联系方式`)
 	// addressInText finds the phone numbers and e-mail addresses in a text that may hold several.
-	addressInText = regexp.MustCompile(`[\w.+-]+@[\w-]+(\.[\w-]+)+|(\+\d{1,3}[ -]|\+)?(\b\d{8,15}|(\(\d{3}\) ?|\b\d{3}[ -])\d{3,4}[ -]\d{4})\b`)
+	addressInText = regexp.MustCompile(`[\w.+-]+@[\w-]+(\.[\w-]+)+|(\+\d{1,3}[ -]|\+)?(\b\d{8,15}|(\(\d{3}\) ?|\b\d{3}[ -])\d{3,4}[ -]\d{4})\b|\+\d{1,3}([ -]\d{1,6}\b){2,5}`)
 )
 
 // addressKey is the same for the ways in which one phone number or e-mail address is written.

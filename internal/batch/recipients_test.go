@@ -12,6 +12,7 @@ func TestSeveralRecipientsOnALineNeverPassForOne(t *testing.T) {
 			{"13800138000", "13800138001", "13800138002"},
 			{"+86 13800138000", "+8613800138001", "13800138002"},
 			{"(415) 555-0100", "415-555-0101", "415 555 0102"},
+			{"+44 7700 900123", "+44 7700 900124", "+44 7700 900125"},
 			{"a@shop.example", "b@shop.example", "c@shop.example"},
 		} {
 			line := strings.Join(addresses, separator)
@@ -43,6 +44,7 @@ func TestRepeatedRecipientsAreReported(t *testing.T) {
 	for file, want := range map[string]string{
 		"phone\n13800138000\n+86 138-0013-8000":                      "2 3 repeated_recipient",
 		"email\nLi@shop.example\nli@shop.example":                    "2 3 repeated_recipient",
+		"phone\n13800138000\n\u202a13800138000\u202c":                "2 3 repeated_recipient",
 		"phone\n138****8000\n138****8000":                            "2 3",
 		"shop id,phone\n10000001,13800138000\n10000001,13800138001":  "2 3",
 		"销售电话,手机号\n13900139000,13800138000\n13900139000,13800138001": "2 3",
@@ -73,9 +75,26 @@ func TestHeadersWithRemarks(t *testing.T) {
 	}
 	for file, want := range map[string]string{
 		"phone,Path (app screen)\n13800138000,item/1": "2 unused_column",
+		"phone,link\n13800138000,shop://item/1":       "2 unused_column",
+		"手机号；路径\n13800138000；item/1":                  "2 overriding_column",
 		"phone,path\n13800138000,sale":                "2",
 	} {
 		if got := reading(file); got != want {
+			t.Errorf("%q gives %q, want %q", file, got, want)
+		}
+	}
+}
+
+func TestTypedListsThatWouldBeMisreadAreRefused(t *testing.T) {
+	t.Parallel()
+	for file, want := range map[string]string{
+		"phone path\n13800138000 item/1": "put commas or tabs",
+		"手机号、路径\n13800138000、item/1":     "put commas or tabs",
+		"u1001,u1002,u1003":              "one line of 3",
+		"1001 1002 1003 1004":            "one line of 4",
+		"{\\rtf1\\ansi\n13800138000}":    "rich text",
+	} {
+		if got := reading(file); !strings.Contains(got, want) {
 			t.Errorf("%q gives %q, want %q", file, got, want)
 		}
 	}

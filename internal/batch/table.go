@@ -106,6 +106,7 @@ func ReadTable(data []byte, app *link.App, options TableOptions) (t *Table, err 
 		return nil, err
 	}
 	t.Columns, err = readColumns(headers, options)
+	t.doubt = cmp.Or(t.doubt, t.checkSeparators())
 	if t.doubt != nil && len(t.file.Tabs) > 1 && options.Sheet == "" {
 		t.doubt = problem.Invalid("sheet", "no header was found in the sheet %q; choose another sheet, or this one and its header row", t.file.Sheet).Named("unsure_sheet")
 	}

@@ -20,14 +20,14 @@ type Warning struct {
 	Field  string `json:"field,omitempty"`
 	// Cause is what the console translates.
 	Cause *problem.Error `json:"-"`
-	// isChosen is set if an option has given the column its field.
-	isChosen bool
+	// Chosen is set if an option has given the column its field.
+	Chosen bool `json:"-"`
 }
 
 // IsQuestion reports whether an option settles the warning, and a person at hand should be asked for it.
 func (w Warning) IsQuestion() bool {
 	if w.Column > 0 {
-		return !w.isChosen
+		return !w.Chosen
 	}
 	return slices.Contains([]string{"hidden_rows", "other_sheets", "guessed_header", "repeated_recipient"}, w.Code)
 }

@@ -27,7 +27,7 @@ const (
 )
 
 // Separators are those that a file may use, likeliest first.
-func Separators() []string { return []string{",", "\t", ";", "|", "，"} }
+func Separators() []string { return []string{",", "\t", ";", "|", "，", "；"} }
 
 // File is a table. It is decoded anew on each reading, so that only one copy is held.
 type File struct {
@@ -93,6 +93,9 @@ func Open(data []byte, options Options) (*File, error) {
 	const startBytes = 4096
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
 		return openWorkbook(data, options.Sheet)
+	}
+	if bytes.HasPrefix(data, []byte(`{\rtf`)) || bytes.HasPrefix(data, []byte("%PDF-")) {
+		return nil, problem.New(problem.MalformedBody, "this is a PDF or rich text document; save the list as plain text, CSV or .xlsx").Named("document")
 	}
 	if declared := declaredCharset.FindSubmatch(data[:min(len(data), startBytes)]); declared != nil && options.Encoding == "" && !utf8.Valid(data) {
 		options.Encoding = string(declared[1])
@@ -229,5 +232,8 @@ func (p *parser) quoted(text string) (string, error) {
 	}
 }
 
-// isPadding is true of what fixed-width exports and web pages leave around a value.
-func isPadding(r rune) bool { return unicode.IsSpace(r) || r == 0 || r == '\u200b' || r == '\x1a' }
+// isPadding is true of what fixed-width exports and web pages leave around a value, and of the
+// marks of writing direction that come with a number copied from an address book.
+func isPadding(r rune) bool {
+	return unicode.IsSpace(r) || r == 0 || r == '\u200b' || r == '\x1a' || r > unicode.MaxLatin1 && unicode.Is(unicode.Bidi_Control, r)
+}

@@ -30,6 +30,11 @@ let choices = new Map();
  * @type {Map<string, string>}
  */
 let uses = new Map();
+/**
+ * The fields that have been typed since a column was given to them. The user is asked which of the two counts.
+ * @type {Set<string>}
+ */
+let typedLater = new Set();
 /** Tells the file that the choices are about from a corrected one. */
 let fileStamp = "";
 /** Whether a parameter's name is being typed. No check runs meanwhile, since its report would replace the input. */
@@ -38,7 +43,13 @@ let replacingReport = false;
 let linksMade = false;
 
 function remember() {
-  remembered.value = JSON.stringify({ name: file?.name, fileStamp, choices: [...choices], uses: [...uses] });
+  remembered.value = JSON.stringify({
+    name: file?.name,
+    fileStamp,
+    choices: [...choices],
+    uses: [...uses],
+    typedLater: [...typedLater],
+  });
   remembered.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
@@ -48,6 +59,7 @@ function recall() {
   fileStamp = kept.fileStamp;
   choices = new Map(kept.choices);
   uses = new Map(kept.uses);
+  typedLater = new Set(kept.typedLater);
   element("file-name").textContent = `${words.chooseAgain} ${kept.name}`;
 }
 
@@ -88,6 +100,7 @@ function queryWith(more) {
   if (finish) return new URLSearchParams({ finish, ...more });
   const query = new URLSearchParams([...choices]);
   for (const [name, value] of new FormData(form)) query.set(name, String(value));
+  for (const field of typedLater) query.append("typed_later", field);
   query.delete(remembered.name);
   query.delete(format.name);
   for (const [name, value] of Object.entries(more)) query.set(name, value);
@@ -215,6 +228,7 @@ function setUse(control, field) {
   const option = control.dataset.choice ?? "";
   uses.set(columnNames()[Number(option.slice("map.#".length)) - 1], field);
   choices.set(option, field);
+  typedLater.delete(field);
 }
 
 /**
@@ -316,6 +330,7 @@ form.addEventListener("change", (event) => {
   if (replacingReport) return;
   if (event.target === picker && picker.files?.length) takeFile(picker.files[0]);
   const control = /** @type {HTMLSelectElement | HTMLInputElement} */ (event.target);
+  if ([...uses.values()].includes(control.name)) typedLater.add(control.name);
   if (control.dataset.choice) choose(control);
   else if (control !== format) check();
 });

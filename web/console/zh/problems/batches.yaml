@@ -20,12 +20,15 @@ malformed_body/guessed_header: 第 %d 行被当作表头，但它与下面的行
 malformed_body/headerless: 未发现表头，因此第一行也会生成链接
 malformed_body/hidden_column: '%q 列已隐藏，但仍会设置 %s'
 malformed_body/published_column: '%q 列会显示在每条链接的页面上。如属内部信息，请设为“原样返回”'
-malformed_body/unused_column: '%q 列的名称像是链接字段，但在你选择用途之前不会生效'
+malformed_body/unused_column: '%q 列像是用于链接的内容，但在你选择用途之前不会生效'
 malformed_body/overriding_column: '%q 列含有 %q 等值，会取代“统一设置”中填写的值'
 malformed_body/readable_column: '%q 列含有 %q 等值，拿到链接的人都能读到'
 malformed_body/repeated_recipient: 有 %d 行的收件人重复，最早在第 %d 行（%q，与第 %d 行相同）。是否为这些行另外生成链接？
 malformed_body/skipped_repeats: 有 %d 行的收件人重复，不会生成链接，最早在第 %d 行
 malformed_body/one_line: 文件只有一行，含 %d 个手机号或邮箱，已按每个一行读取
+malformed_body/one_row: 文件只有一行，含 %d 个相似的值，只会生成一条链接。请每行写一个；如果它们确实属于同一行，请选择“无表头”
+malformed_body/no_separator: 第 %d 行写了多个列名，却被读成一列。请用逗号或制表符分隔各列
+malformed_body/document: 这是 PDF 或富文本文档。请把名单另存为纯文本、CSV 或 .xlsx
 malformed_body/several_recipients: 有 %d 行含多个手机号或邮箱，但每行只生成一条链接，最早在第 %d 行
 malformed_body/crowded_line: 第 %d 行有 %d 个手机号或邮箱，却只会生成一条链接。请每行写一个；如果它们属于同一个人，请选择表头所在行
 invalid_field/repeats: 应为 keep 或 skip
