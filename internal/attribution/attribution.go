@@ -50,12 +50,16 @@ type Config struct {
 	// Hosts tells our short links from other URLs that may open an app.
 	Hosts        link.Hosts
 	KeepInstalls time.Duration
+	// DetailPerDay is that of results.Config.
+	DetailPerDay int64
 	Now          func() time.Time
 	Log          *slog.Logger
 	// RenewShare is called for a share that has been opened and needs renewal. It may be nil if there are no shares.
 	RenewShare func(context.Context, *link.Link) error
 	// Answered, if set, is told of each new answer to a first launch.
 	Answered func(Answer)
+	// Recorded, if set, is told after each write that may have added to an app's feeds. It must not block.
+	Recorded func(*link.App)
 }
 
 // Service is the attribution of one store.
@@ -75,7 +79,7 @@ func Start(config Config) *Service {
 	return &Service{
 		Config:   config,
 		Trials:   &trial.Trials{Store: config.Store, Hash: config.Keys.Hash, Now: config.Now},
-		results:  results.New(config.Counts),
+		results:  results.New(results.Config{Counts: config.Counts, Store: config.Store, DetailPerDay: config.DetailPerDay, Now: config.Now}),
 		census:   newCensuses(config.Counts),
 		names:    &eventNames{values: config.Store},
 		arrivals: arrivals{unwritten: make(map[store.Address]map[uuid.UUID]time.Time)},

@@ -21,6 +21,8 @@ var (
 	AppKey = declarePrivate("access.storedKey", "apps/{space}/keys/{id}", forGood)
 	// Session says what a browser that has signed in to the console may do.
 	Session = declarePrivate("access.Grant", "sessions/{hash of the token}", 7*day)
+	// SentForm marks a console form that has taken effect and must not do so again. It is kept as long as a session.
+	SentForm = declare[Mark]("sent-forms/{hash of the session and the form}", "access", setByOwner)
 	// SigningKeys sign click tokens and hash addresses.
 	SigningKeys = declarePrivate("keyring.Secrets", "keys/signing", forGood)
 )
@@ -75,6 +77,8 @@ var (
 var (
 	// EventNames are the names that an app's results count events by.
 	EventNames = declare[[]string]("apps/{space}/event-names", "attribution", forGood)
+	// UnknownCurrencies are the codes outside ISO 4217 that an app's unverified events have been counted in during a month.
+	UnknownCurrencies = declare[[]string]("apps/{space}/unknown-currencies/{month}", "attribution", 32*day)
 	// UserIndex lists the installs that may be tied to one user. It lasts as long as they do.
 	UserIndex = declarePrivate("attribution.userIndex", "apps/{space}/users/{hash of the user's id}", setByOwner)
 	// UserIndexing says that those indexes are still to be built from the installs. Its only id is "all".
@@ -87,8 +91,20 @@ var (
 	Webhooks = declarePrivate("[]webhook.Endpoint", "apps/{space}/webhooks", forGood)
 	// WebhookProgress is one webhook's places in the feeds, and the messages that wait for it.
 	WebhookProgress = declarePrivate("webhook.progress", "apps/{space}/webhooks/{id}", forGood)
+	// WebhookNews is a random text that a server changes to tell the one that sends of an app's new records.
+	WebhookNews = declare[string]("apps/{space}/webhook-news", "webhook", time.Hour)
 	// WebhookSenderLock is held by the one server that sends. A sender that dies holds up the others for its lifetime.
 	WebhookSenderLock = declare[Holder]("webhooks/sender", "webhook", 6*time.Second)
+)
+
+// Results.
+var (
+	// DetailDropped is the last day whose detail an admin has dropped.
+	DetailDropped = declare[string]("apps/{space}/detail-dropped", "results", forGood)
+	// DetailDeletion says that this detail is still to be removed.
+	DetailDeletion = declarePrivate("results.detailDeletion", "detail-deletions/{space}", forGood)
+	// DetailDeletionLock is held by the server that is removing it.
+	DetailDeletionLock = declare[Holder]("detail-deletions/{space}/turn", "results", jobLease)
 )
 
 // What servers share of outside services. These all expire, which keeps them out of exports.
