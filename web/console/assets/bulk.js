@@ -322,6 +322,7 @@ async function create() {
   report.querySelector(".note.good")?.remove();
   form.dispatchEvent(new Event("draft-saved"));
   linksMade = true;
+  element("create").textContent = words.finish ?? "";
   show("finished", "go");
   download.click();
 }
