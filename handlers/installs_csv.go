@@ -41,7 +41,7 @@ func DownloadInstalls(c *gin.Context, service *attribution.Service, app *link.Ap
 	if err != nil {
 		return err
 	}
-	file := sheet.Download(c.Writer, app.ID+"_installs", sheet.ForExcel)
+	file := StartDownload(c, app.ID+"_installs", sheet.ForExcel)
 	header := []string{"install_id", "at", "os", "outcome", "reason", "flags", "method", "confidence", "clicked_at", "environment", "link", "campaign", "source", "medium", "destination"}
 	for _, name := range app.ReportParams {
 		header = append(header, "param."+name)

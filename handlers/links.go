@@ -22,6 +22,7 @@ type LinkJSON struct {
 func ShowLink(hosts link.Hosts, l *link.Link) LinkJSON {
 	shown := LinkJSON{*l, hosts.ShortURL(l), hosts.Origin(l) + l.AppPath()}
 	shown.AppInstance, shown.BatchRow, shown.BatchRevision, shown.WasTemplate = "", 0, 0, false
+	shown.PausedByBatch = false
 	if !l.Sharing.Enabled { // A template's page depends on the visit.
 		shown.WebURL = l.WebPage()
 	}
@@ -95,6 +96,9 @@ func (a *api) patchLink(c *gin.Context) {
 			if old.WebURL == "" && body.WebURL == old.WebPage() {
 				body.WebURL = ""
 			}
+			// A link that is disabled by name stays so after its batch's pause. An answer that is sent back only repeats the pause.
+			_, sentBack := patch["created_at"]
+			body.PausedByBatch = old.PausedByBatch && (patch["disabled"] == nil || sentBack)
 			return &body.Link, err
 		})
 	}

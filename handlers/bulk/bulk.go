@@ -70,6 +70,10 @@ func (b *Batches) create(c *gin.Context) {
 		return
 	}
 	defer request.Close()
+	if _, err := request.chosenColumns(c); err != nil {
+		handlers.Fail(c, err)
+		return
+	}
 	switch {
 	case request.Verdict.BadRows > 0:
 		refuse(c, request.Verdict)

@@ -2,9 +2,11 @@ package bulk
 
 import (
 	"cmp"
+	"context"
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -23,86 +25,60 @@ const linksFile, resultsFile = "links.csv", "results.csv"
 // Files are what can be downloaded of a batch.
 var Files = []string{linksFile, resultsFile}
 
-// resultCounts is how many of the columns of resultsFile are counts. They come first.
-const resultCounts = 3
+// batchFile is one of Files as a request asks for it.
+type batchFile struct {
+	app   *link.App
+	batch *link.Batch
+	hosts link.Hosts
+	now   time.Time
+	style sheet.Style
+	units results.Units
+	// isResults tells resultsFile from linksFile.
+	isResults bool
+	// responded is "yes" or "no" if only such rows are wanted.
+	responded string
 
-var fileColumns = map[string][]string{
-	linksFile:   {"path", "params", "expires_at"},
-	resultsFile: {"clicks", "opens", "installs", "first_click_at", "first_open_at", "first_install_at"},
+	// resultsFrom is nil if the file needs no results.
+	resultsFrom func(first int) ([]results.RowResult, error)
+	figures     []results.Metric
+	gaps        results.Gaps
 }
 
-// Download answers with one of Files, which has a row for each row of the upload, in its order. If it returns an error it has not answered.
+// Download answers with one of Files, which has the rows of the upload in their order. If it returns an error it has not answered.
 func (b *Batches) Download(c *gin.Context, app *link.App, id, name string) error {
-	ctx, hosts, now := c.Request.Context(), b.hosts.Of(app), b.catalog.Now()
-	style, known := tableFormats[cmp.Or(c.Query("format"), "csv")]
-	if !known {
-		return problem.Invalid("format", "must be csv, plain-csv or xlsx").Named("file_format")
-	}
-	units, err := handlers.Units(c)
+	ctx := c.Request.Context()
+	f := &batchFile{app: app, hosts: b.hosts.Of(app), now: b.catalog.Now(), isResults: name == resultsFile}
+	err := f.readOptions(c)
 	if err != nil {
 		return err
 	}
-	whole, err := b.catalog.LoadBatch(ctx, app, id)
+	f.batch, err = b.catalog.LoadBatch(ctx, app, id)
 	if err != nil {
 		return err
 	}
-	var resultsFrom func(first int) ([]results.RowResult, error)
-	var figures []results.Metric
-	// incomplete has the cell of a last column, which the file has only if its results may lack something.
-	var incomplete []string
-	if name == resultsFile {
-		resultsFrom, err = b.results.BatchRows(ctx, app, id)
-		if err != nil {
+	if f.isResults || f.responded != "" {
+		if err := f.openResults(ctx, b.results); err != nil {
 			return err
-		}
-		names, err := b.results.BatchNames(ctx, app, id, whole.CreatedAt.Add(-attribution.MaxEventAge), now)
-		if err != nil {
-			return err
-		}
-		figures = slices.Concat(names.Metrics(), names.ReengagedMetrics())
-		gaps, err := b.results.BatchGaps(ctx, app, whole.CreatedAt, now)
-		if err != nil {
-			return err
-		}
-		handlers.WarnOfGaps(c, gaps)
-		if len(gaps) > 0 {
-			incomplete = []string{gaps.Cell("")}
 		}
 	}
-	file := sheet.Download(c.Writer, app.ID+"_"+id+"_"+name[:len(name)-len(".csv")], style)
-	labels := []string{"short_url", "ref"}
-	header := slices.Concat(labels, fileColumns[name], []string{"status"}, results.Headings(figures))
-	figuresEnd := len(header)
-	if incomplete != nil {
-		header = append(header, results.GapsHeading)
+	header := f.header()
+	chosen, err := sheet.ChooseColumns(header, c.Query("columns"))
+	if err != nil {
+		return err
 	}
+
+	handlers.WarnOfGaps(c, f.gaps)
+	suffix := map[string]string{"yes": "_responded", "no": "_not-responded"}[f.responded]
+	file := handlers.StartDownload(c, app.ID+"_"+id+"_"+strings.TrimSuffix(name, ".csv")+suffix, f.style)
+	file = sheet.WithColumns(file, chosen)
 	_ = file.Write(header...) // A failure shows again below.
-	if name == resultsFile {
-		file.SetNumeric(len(labels), len(labels)+resultCounts)
-		file.SetNumeric(figuresEnd-len(figures), figuresEnd)
+	for i, heading := range header {
+		if figure := results.Metric(heading); slices.Contains(countColumns, figure) || slices.Contains(f.figures, figure) {
+			file.SetNumeric(i, i+1)
+		}
 	}
-	err = b.catalog.EachBatchPart(ctx, whole, func(first int, rows []store.BatchRow, links []*link.Link) (err error) {
-		var reached []results.RowResult
-		if resultsFrom != nil {
-			reached, err = resultsFrom(first)
-			if err != nil {
-				return err
-			}
-		}
-		for i := range rows {
-			l := cmp.Or(links[i], &link.Link{Code: rows[i].Code, Host: whole.Common().Host})
-			cells := []string{hosts.ShortURL(l), rows[i].Ref}
-			status := statusOf(links[i], now)
-			if reached != nil {
-				cells = slices.Concat(cells, resultCells(app, reached[i]), []string{status}, reached[i].Figures.Cells(figures, units), incomplete)
-			} else {
-				cells = append(cells, l.Path, link.EncodeParams(l.Params), timeCell(app, l.ExpiresAt), status)
-			}
-			if err := file.Write(cells...); err != nil {
-				return err
-			}
-		}
-		return nil
+	err = b.catalog.EachBatchPart(ctx, f.batch, func(first int, rows []store.BatchRow, links []*link.Link) error {
+		return f.writePart(file, first, rows, links)
 	})
 	if err != nil {
 		file.Discard()
@@ -114,6 +90,103 @@ func (b *Batches) Download(c *gin.Context, app *link.App, id, name string) error
 	return nil
 }
 
+func (f *batchFile) readOptions(c *gin.Context) (err error) {
+	style, known := tableFormats[cmp.Or(c.Query("format"), "csv")]
+	if !known {
+		return problem.Invalid("format", "must be csv, plain-csv or xlsx").Named("file_format")
+	}
+	f.style = style
+	switch strings.ToLower(strings.TrimSpace(c.Query("responded"))) {
+	case "":
+	case "yes", "true":
+		f.responded = "yes"
+	case "no", "false":
+		f.responded = "no"
+	default:
+		return problem.Invalid("responded", "must be yes or no").Named("responded")
+	}
+	f.units, err = handlers.Units(c)
+	return err
+}
+
+func (f *batchFile) openResults(ctx context.Context, counts *results.Results) (err error) {
+	f.resultsFrom, err = counts.BatchRows(ctx, f.app, f.batch.ID)
+	if err != nil {
+		return err
+	}
+	names, err := counts.BatchNames(ctx, f.app, f.batch.ID, f.batch.CreatedAt.Add(-attribution.MaxEventAge), f.now)
+	if err != nil {
+		return err
+	}
+	f.figures = slices.Concat(names.Metrics(), names.ReengagedMetrics())
+	f.gaps, err = counts.BatchGaps(ctx, f.app, f.batch.CreatedAt, f.now)
+	return err
+}
+
+var countColumns = []results.Metric{results.Clicks, results.Opens, results.Installs}
+
+// header has a last column for the gaps only if the results may lack something.
+func (f *batchFile) header() []string {
+	header := []string{"short_url", "ref", "path", "params", "expires_at", "status"}
+	if f.isResults {
+		header = slices.Concat(
+			[]string{"short_url", "ref"}, results.Headings(countColumns),
+			[]string{"first_click_at", "first_open_at", "first_install_at", "status"},
+			results.Headings(f.figures), []string{"responded", "first_os"},
+		)
+	}
+	if len(f.gaps) > 0 {
+		header = append(header, results.GapsHeading)
+	}
+	return header
+}
+
+func (f *batchFile) writePart(to sheet.Writer, first int, rows []store.BatchRow, links []*link.Link) (err error) {
+	var reached []results.RowResult
+	if f.resultsFrom != nil {
+		reached, err = f.resultsFrom(first)
+		if err != nil {
+			return err
+		}
+	}
+	for i, row := range rows {
+		if f.responded != "" && f.responded != yesOrNo(reached[i].Responded) {
+			continue
+		}
+		l := cmp.Or(links[i], &link.Link{Code: row.Code, Host: f.batch.Common().Host})
+		status := statusOf(links[i], f.now)
+		var cells []string
+		if f.isResults {
+			cells = f.resultCells(l, row.Ref, status, reached[i])
+		} else {
+			cells = []string{f.batch.WorkingURL(f.hosts, l), row.Ref, l.Path, link.EncodeParams(l.Params), f.timeCell(l.ExpiresAt), status}
+		}
+		if len(f.gaps) > 0 {
+			cells = append(cells, f.gaps.Cell(""))
+		}
+		if err := to.Write(cells...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *batchFile) resultCells(l *link.Link, ref, status string, r results.RowResult) []string {
+	count := func(of results.Reached) string { return strconv.FormatInt(of.Count, 10) }
+	cells := []string{
+		f.batch.SentURL(f.hosts, l), ref, count(r.Clicks), count(r.Opens), count(r.Installs),
+		f.timeCell(r.Clicks.First), f.timeCell(r.Opens.First), f.timeCell(r.Installs.First), status,
+	}
+	return slices.Concat(cells, r.Figures.Cells(f.figures, f.units), []string{yesOrNo(r.Responded), r.FirstOS})
+}
+
+func (f *batchFile) timeCell(at time.Time) string {
+	if at.IsZero() {
+		return ""
+	}
+	return at.In(f.app.Zone()).Format(time.RFC3339)
+}
+
 // abortDownload ends an answer that has been begun, so that half a file cannot pass for a whole one. It does not return.
 // The router logs the cause, and answers with it if nothing has reached the client yet.
 func abortDownload(c *gin.Context, cause error) {
@@ -121,19 +194,11 @@ func abortDownload(c *gin.Context, cause error) {
 	panic(http.ErrAbortHandler)
 }
 
-func resultCells(app *link.App, r results.RowResult) []string {
-	count := func(of results.Reached) string { return strconv.FormatInt(of.Count, 10) }
-	return []string{
-		count(r.Clicks), count(r.Opens), count(r.Installs),
-		timeCell(app, r.Clicks.First), timeCell(app, r.Opens.First), timeCell(app, r.Installs.First),
+func yesOrNo(is bool) string {
+	if is {
+		return "yes"
 	}
-}
-
-func timeCell(app *link.App, at time.Time) string {
-	if at.IsZero() {
-		return ""
-	}
-	return at.In(app.Zone()).Format(time.RFC3339)
+	return "no"
 }
 
 func statusOf(l *link.Link, now time.Time) string {

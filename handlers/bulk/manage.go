@@ -87,6 +87,7 @@ func (b *Batches) Edit(ctx context.Context, app *link.App, id string, patch hand
 		edited := new(link.Link)
 		return edited, patch.Apply(common, edited)
 	}}
+	edit.DefaultOrigin = b.hosts.Of(app).Default()
 	for field, value := range patch {
 		switch entries, isObject := value.(map[string]any); {
 		case slices.Contains(setByServer, field):

@@ -108,6 +108,7 @@ func (r *Request) readOptions(c *gin.Context) (options batch.TableOptions, err e
 				return options, problem.Invalid(name, "must be csv, plain-csv, xlsx or json").Named("format")
 			}
 			r.format = value
+		case "columns": // It shapes only the answer, and chosenColumns reads it.
 		case "name", "code_length":
 			if err := r.job.Set(name, value); err != nil {
 				return options, err
@@ -174,6 +175,11 @@ func (r *Request) warnings() []batch.Warning {
 // Create makes the links of a request that has no bad row, and answers with them. If it returns an error it has not answered.
 // Afterwards the request can only be closed.
 func (r *Request) Create(c *gin.Context) error {
+	columns, err := r.chosenColumns(c)
+	if err != nil {
+		return err
+	}
+	r.job.Origin = r.hosts.Default()
 	codes, err := r.job.Create(c.Request.Context(), r.Verdict)
 	if err != nil {
 		return err
@@ -191,7 +197,7 @@ func (r *Request) Create(c *gin.Context) error {
 	c.Header("Cache-Control", "no-store")
 	write := func(w http.ResponseWriter) error {
 		if style, isTable := tableFormats[r.format]; isTable {
-			return r.Table.Write(sheet.Download(w, "links", style), r.hosts, codes)
+			return r.Table.Write(sheet.WithColumns(sheet.Download(w, "links", style), columns), r.hosts, codes)
 		}
 		w.Header().Set("Content-Type", "application/json")
 		return r.writeLinks(w, codes)

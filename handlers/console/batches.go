@@ -56,6 +56,7 @@ func (s *console) listBatches(v visit) error {
 	for _, b := range all {
 		if b.Expired(v.page.Now) {
 			view.Expired++
+			view.ExpiredLinks += b.Created
 		}
 	}
 	if len(view.Batches) > 0 {
@@ -77,7 +78,32 @@ func (s *console) showBatch(v visit) error {
 	if err != nil {
 		return err
 	}
-	return v.show(http.StatusOK, "batch", web.Results{Query: query, Report: report})
+	rows, err := s.firstRows(v, b)
+	if err != nil {
+		return err
+	}
+	return v.show(http.StatusOK, "batch", web.Results{Query: query, Report: report, BatchRows: rows})
+}
+
+// shownRows is how many of a batch's rows its page has.
+const shownRows = 5
+
+// firstRows reads the first links of a batch, with the batch's edits applied as they are for a visitor.
+func (s *console) firstRows(v visit, b *link.Batch) ([]web.BatchRow, error) {
+	index, err := s.Catalog.BatchRows(v.ctx(), b, 0)
+	if err != nil {
+		return nil, err
+	}
+	index = index[:min(len(index), b.Created, shownRows)]
+	links, err := s.Catalog.BatchLinks(v.ctx(), b, 0, index)
+	if err != nil {
+		return nil, err
+	}
+	rows := make([]web.BatchRow, len(index))
+	for i, row := range index {
+		rows[i] = web.BatchRow{Code: row.Code, Ref: row.Ref, Link: links[i]}
+	}
+	return rows, nil
 }
 
 func batchValues(v visit, b *link.Batch) url.Values {
@@ -120,7 +146,10 @@ func (s *console) saveBatch(v visit) error {
 
 func (s *console) setBatchDisabled(disabled bool, notice string) func(visit) error {
 	return func(v visit) error {
-		_, err := s.Batches.Edit(v.ctx(), v.page.App, v.Param("id"), handlers.Patch{"disabled": disabled})
+		b, err := s.Batches.Edit(v.ctx(), v.page.App, v.Param("id"), handlers.Patch{"disabled": disabled})
+		if err == nil && !disabled && b.Shared.Disabled {
+			return v.finish(nil, v.batchesPath()+"/"+b.ID, "batch-all-enabled")
+		}
 		return v.finish(err, v.batchesPath()+"/"+v.Param("id"), notice)
 	}
 }
@@ -130,7 +159,10 @@ func (s *console) deleteBatch(v visit) error {
 }
 
 func (s *console) clearExpiredBatches(v visit) error {
-	_, err := s.Catalog.ClearExpiredBatches(v.ctx(), v.page.App)
+	cleared, err := s.Catalog.ClearExpiredBatches(v.ctx(), v.page.App)
+	if cleared == 0 {
+		return v.finish(err, v.batchesPath(), "no-batch-expired")
+	}
 	return v.finish(err, v.batchesPath(), "batches-cleared")
 }
 

@@ -113,7 +113,7 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	app.GET("/bulk/progress/:key", func(c *gin.Context) { s.Batches.Progress(c, visitOf(c).page.App) })
 
 	app.GET("/launches", s.like("/installs"), step(rememberDays), step(s.nameBatchFilter), step(s.listLaunches))
-	app.GET("/launches.csv", s.like("/installs.csv"), step(func(v visit) error { return handlers.DownloadInstalls(v.Context, s.Attribution, v.page.App) }))
+	app.GET("/launches.csv", s.like("/installs.csv"), download(func(c *gin.Context, app *link.App) error { return handlers.DownloadInstalls(c, s.Attribution, app) }))
 	app.GET("/launch", step(s.showLaunch))
 	app.POST("/launch/reset", step(forgetByID(s.Attribution.ResetInstall, "reset")))
 	app.POST("/launch/erase", step(forgetByID(s.Attribution.EraseInstall, "erased")))

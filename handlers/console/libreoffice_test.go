@@ -45,7 +45,7 @@ func TestAnSMSBatchToCustomersShowsItsRevenueAndLibreOfficeAgrees(t *testing.T) 
 		b.do(chromedp.Click(chromedp.CSS(`details:has([href$="results.csv"]) summary`)))
 		for ending, selector := range map[string]string{"_results.xlsx": `[href$="results.csv?format=xlsx"]`, "_results.csv": `[href$="results.csv"]`} {
 			b.do(chromedp.Click(chromedp.CSS(selector)))
-			wantShown(ending, `"status","reengaged_events.purchase","reengaged_revenue.CNY",`, `"live",1,5000,1,5000`+"\n", `"live",2,140.5,2,140.5`+"\n", `"live",0,0,0,0`+"\n")
+			wantShown(ending, `"status","reengaged_events.purchase","reengaged_revenue.CNY",`, `"live",1,5000,1,5000,"yes",`, `"live",2,140.5,2,140.5,"yes",`, `"live",0,0,0,0,"no",`)
 		}
 		b.open("/console/apps/shop/breakdown?by=source")
 		b.wantText(`tbody tr:nth-child(2) [data-figure="reengaged_revenue.CNY"]`, "5,140.50")

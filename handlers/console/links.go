@@ -133,7 +133,7 @@ func (s *console) saveLink(v visit) error {
 func (s *console) setDisabled(disabled bool, notice string) func(visit) error {
 	return func(v visit) error {
 		l, err := s.Catalog.EditLink(v.ctx(), v.page.App, v.Param("code"), func(l *link.Link) (*link.Link, error) {
-			l.Disabled = disabled
+			l.Disabled, l.PausedByBatch = disabled, false
 			return l, nil
 		})
 		if err != nil {

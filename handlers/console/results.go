@@ -7,6 +7,7 @@ import (
 
 	web "github.com/deferlink/deferlink/web/console"
 
+	"github.com/deferlink/deferlink/handlers"
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/results"
@@ -32,10 +33,14 @@ func always(name, value string) gin.HandlerFunc {
 	}
 }
 
-// download writes money in the units that the screens show.
+// download writes money in the units that the screens show, and headings in the console's language.
 func download(write func(*gin.Context, *link.App) error) gin.HandlerFunc {
 	return step(func(v visit) error {
 		always("units", string(results.Major))(v.Context)
+		if v.page.Language == web.Chinese {
+			by, _ := results.ParseDimension(v.Query("by")) // A breakdown reports the error, and no other file has a dimension.
+			handlers.TranslateDownload(v.Context, web.ChineseDownload{By: string(by)})
+		}
 		return write(v.Context, v.page.App)
 	})
 }

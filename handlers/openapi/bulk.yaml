@@ -47,6 +47,12 @@ paths:
           in: query
           description: The answer to a table, by default of its own kind. csv is for spreadsheets, and plain-csv for programs.
           schema: {type: string, enum: [csv, plain-csv, xlsx, json]}
+        - name: columns
+          in: query
+          description: >-
+            The only columns of the answer, in this order, as in phone,short_url. Each is a header, or a place such as #2.
+            It does not change the links, and may differ in a retry.
+          schema: {type: string}
         - name: encoding
           in: query
           description: For a CSV file that is not UTF-8, UTF-16 or GB18030. A WHATWG label, such as big5.
@@ -185,7 +191,7 @@ paths:
       summary: Rename a batch, or change all its links in one step.
       description: >-
         A JSON merge patch of name and of any field of a link but its code. It is applied to each link, so params.x leaves
-        their other parameters. Ending a batch's pause leaves disabled the links that were disabled or edited one at a time.
+        their other parameters. Ending a batch's pause leaves disabled the links that were disabled one at a time.
       security: [{key: []}]
       requestBody:
         required: true
@@ -208,6 +214,13 @@ paths:
       - {$ref: "#/components/parameters/App"}
       - {name: key, in: path, required: true, description: The batch's id., schema: {type: string}}
       - {name: format, in: query, schema: {type: string, enum: [csv, plain-csv, xlsx], default: csv}}
+      - {name: columns, in: query, description: "The only columns, in this order, as in ref,short_url.", schema: {type: string}}
+      - name: responded
+        in: query
+        description: >-
+          Only the rows of those who responded, or who did not. Someone has responded if the link was followed
+          on a phone or opened the app. A visit from a computer does not count.
+        schema: {type: string, enum: ["yes", "no", "true", "false"]}
     get:
       operationId: downloadBatchLinks
       tags: [links]
@@ -222,7 +235,9 @@ paths:
       operationId: downloadBatchResults
       tags: [links]
       summary: A row for each link, in upload order, with what has come of it over all time.
-      description: short_url, ref, clicks, opens, installs, first_click_at, first_open_at, first_install_at and status. Then come the batch's events and revenue, named as in a breakdown.
+      description: >-
+        short_url as it was given out, ref, clicks, opens, installs, first_click_at, first_open_at, first_install_at and status.
+        Then come the batch's events and revenue, named as in a breakdown, and then responded (yes or no) and first_os, the system of the first visit.
       security: [{key: []}]
       parameters: [{$ref: "#/components/parameters/Units"}]
       responses:
@@ -261,7 +276,7 @@ components:
     Batch:
       type: object
       description: >-
-        It also has those fields of a Link that all its rows shared or a PATCH has set.
+        It also has those fields of a Link that all its rows shared or a PATCH has set, and likewise single parameters.
         An import, or an upload stored in format 1, has only created and total.
       required: [created, total]
       additionalProperties: true

@@ -24,7 +24,7 @@ func startDownload(c *gin.Context, name []string, gaps results.Gaps, header []st
 	if len(gaps) > 0 {
 		header = append(header, results.GapsHeading)
 	}
-	d := download{c, sheet.Download(c.Writer, strings.Join(name, "_"), sheet.ForExcel), gaps}
+	d := download{c, handlers.StartDownload(c, strings.Join(name, "_"), sheet.ForExcel), gaps}
 	d.check(d.file.Write(header...))
 	return d
 }

@@ -70,6 +70,8 @@ type Job struct {
 	Options
 	// File is the SHA-256 of what was uploaded.
 	File [sha256.Size]byte
+	// Origin is that of the short URLs of the rows that name no host.
+	Origin string
 }
 
 // Check looks at every row, and changes nothing.
@@ -144,7 +146,7 @@ func (v *Verdict) summarize(l *link.Link) {
 		v.First, b.Shared, b.LastExpiry = l, *l, l.ExpiresAt
 		b.Shared.Code = ""
 	}
-	b.Shared.KeepShared(l)
+	b.KeepCommon(l)
 	b.Outlast(l)
 	if part := (v.Rows - 1) / rowsPerStep; l.CustomCode && !slices.Contains(b.CustomParts, part) {
 		b.CustomParts = append(b.CustomParts, part)
@@ -156,6 +158,7 @@ func (j Job) Create(ctx context.Context, verdict Verdict) ([]string, error) {
 	whole := verdict.summary
 	whole.Name, whole.CodeLength = cmp.Or(j.Name, whole.Shared.Campaign.Name), j.codeLength()
 	whole.Total, whole.File = verdict.Rows, j.File[:]
+	whole.Origin = j.Origin
 	if err := j.Batch.Start(ctx, whole); err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
@@ -16,6 +17,8 @@ type BatchEdit struct {
 	Name *string
 	// Fields are those that every link is given, named as link.Batch.Edit takes them.
 	Fields []string
+	// DefaultOrigin is the app's present one. An edit of the host moves the links that name none to it.
+	DefaultOrigin string
 	// Apply sets them in a link that it may change. It is called again if another edit comes between.
 	Apply func(*link.Link) (*link.Link, error)
 }
@@ -34,6 +37,9 @@ func (c *Catalog) EditBatch(ctx context.Context, app *link.App, id string, edit 
 			return err
 		}
 		b.Edit(edited, fields)
+		if slices.Contains(fields, "host") {
+			b.Origin = edit.DefaultOrigin
+		}
 		if !slices.ContainsFunc(fields, func(field string) bool { return strings.HasPrefix(field, "params.") }) {
 			return nil
 		}
@@ -66,6 +72,13 @@ func (e BatchEdit) of(app *link.App, b *link.Batch) (*link.Link, []string, error
 	if !setsPath {
 		probe.Path = "/"
 	}
+	// The path's query may correct a parameter that the batch has, so the path is checked only against those that the edit sets.
+	untouched := maps.Clone(probe.Params)
+	setByEdit := func(name, _ string) bool {
+		return slices.Contains(e.Fields, "params") || slices.Contains(e.Fields, "params."+name)
+	}
+	maps.DeleteFunc(untouched, setByEdit)
+	maps.DeleteFunc(probe.Params, func(name, value string) bool { return !setByEdit(name, value) })
 	probe.Imported, probe.Share = false, nil
 	probe.ShortCode = b.CodeLength < link.DefaultCodeLength && slices.Contains(fields, "expires_at")
 	if err := probe.Normalize(app.WithSiteOf(b.Common())); err != nil {
@@ -76,14 +89,17 @@ func (e BatchEdit) of(app *link.App, b *link.Batch) (*link.Link, []string, error
 		probe.Path = edited.Path
 	}
 	for name := range probe.Params {
-		if _, given := edited.Params[name]; !given {
-			fields = append(fields, "params."+name) // It came in the path's query.
+		fields = append(fields, "params."+name) // It may have come in the path's query.
+	}
+	if setsPath {
+		for _, name := range probe.RepeatedParams() {
+			fields = append(fields, "params."+name)
+			delete(untouched, name)
 		}
 	}
-	for name := range edited.Params {
-		if _, kept := probe.Params[name]; !kept {
-			fields = append(fields, "params."+name) // The path's query repeats it.
-		}
+	if len(untouched) > 0 {
+		maps.Copy(untouched, probe.Params)
+		probe.Params = untouched
 	}
 	return probe, fields, nil
 }

@@ -117,6 +117,7 @@ func (c *Catalog) EditLink(ctx context.Context, app *link.App, code string, edit
 		l.WasTemplate, l.Share = old.WasTemplate || old.Sharing.Enabled, nil
 		l.Code, l.CreatedAt, l.ShortCode, l.Imported = code, old.CreatedAt, old.ShortCode, old.Imported
 		l.Batch, l.BatchRow, l.BatchRevision = old.Batch, old.BatchRow, old.BatchRevision
+		l.PausedByBatch = l.PausedByBatch && old.PausedByBatch && l.Disabled
 		if err := l.Normalize(app.WithSiteOf(old)); err != nil || l.Batch == "" || l.ExpiresAt.Equal(old.ExpiresAt) {
 			return l, err
 		}

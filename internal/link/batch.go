@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"maps"
 	"reflect"
 	"slices"
@@ -28,7 +29,10 @@ type Batch struct {
 	// LastExpiry is when the last link expires. It is zero if one never does.
 	LastExpiry time.Time `json:"last_expiry,omitzero"`
 
-	// Edited is Shared with the edits of the whole batch. Edits has, for each field that one set, the last Revision that did.
+	// Origin is the one that the links which name no host were given out on. Older batches lack it.
+	Origin string `json:"origin,omitempty"`
+	// Edited is Shared with the single entries on which all rows agreed, such as one parameter, and with the
+	// edits of the whole batch. Edits has, for each field that an edit set, the last Revision that did.
 	Edited   *Link          `json:"edited,omitempty"`
 	Edits    map[string]int `json:"edits,omitempty"`
 	Revision int            `json:"revision,omitempty"`
@@ -48,6 +52,39 @@ func (b *Batch) Common() *Link {
 		return b.Edited
 	}
 	return &b.Shared
+}
+
+// KeepCommon takes out of Shared and Common what one more row of the upload does not agree on.
+func (b *Batch) KeepCommon(l *Link) {
+	before := *b.Common()
+	b.Shared.KeepShared(l)
+	keepEqualFields(&before.Campaign, &l.Campaign)
+	keepEqualFields(&before.FallbackURLs, &l.FallbackURLs)
+
+	common := b.Shared
+	common.Campaign, common.FallbackURLs = before.Campaign, before.FallbackURLs
+	common.Params = maps.Clone(before.Params)
+	maps.DeleteFunc(common.Params, func(name, value string) bool {
+		own, has := l.Params[name]
+		return !has || own != value
+	})
+	b.Edited = nil
+	if len(common.Params) > len(b.Shared.Params) || common.Campaign != b.Shared.Campaign || common.FallbackURLs != b.Shared.FallbackURLs {
+		b.Edited = &common
+	}
+}
+
+// SentURL is the short URL that one of the batch's links was given out with. A change of the app's hosts does not alter it.
+func (b *Batch) SentURL(hosts Hosts, l *Link) string {
+	return cmp.Or(l.Host, b.Origin, hosts.Default()) + "/" + l.Code
+}
+
+// WorkingURL is SentURL for as long as the server answers on that host, and then the link's present short URL.
+func (b *Batch) WorkingURL(hosts Hosts, l *Link) string {
+	if slices.Contains(hosts.Origins(), cmp.Or(l.Host, b.Origin)) {
+		return b.SentURL(hosts, l)
+	}
+	return hosts.ShortURL(l)
 }
 
 // Expired reports whether every link of the batch has expired.
@@ -98,6 +135,10 @@ func (b *Batch) Over(l *Link) *Link {
 			copyField(reflect.ValueOf(&current).Elem(), reflect.ValueOf(b.Edited).Elem(), field)
 		}
 	}
+	if l.PausedByBatch && !b.Edited.Disabled {
+		current.Disabled = false
+	}
+	current.PausedByBatch = current.Disabled && (l.PausedByBatch || !l.Disabled)
 	current.BatchRevision = b.Revision
 	return &current
 }
@@ -143,8 +184,10 @@ func indexFields(structure reflect.Type) map[reflect.Type]map[string]int {
 }
 
 // KeepShared clears the fields in which another link differs.
-func (l *Link) KeepShared(other *Link) {
-	own, others := reflect.ValueOf(l).Elem(), reflect.ValueOf(other).Elem()
+func (l *Link) KeepShared(other *Link) { keepEqualFields(l, other) }
+
+func keepEqualFields[T any](value, other *T) {
+	own, others := reflect.ValueOf(value).Elem(), reflect.ValueOf(other).Elem()
 	for i := range own.NumField() {
 		if field := own.Field(i); !field.IsZero() && !reflect.DeepEqual(field.Addr().Interface(), others.Field(i).Addr().Interface()) {
 			field.SetZero()

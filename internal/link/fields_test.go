@@ -22,7 +22,7 @@ func eachJSONField(value reflect.Value, prefix string, visit func(name string, f
 
 func TestTheTableHasEveryFieldThatAUserSets(t *testing.T) {
 	t.Parallel()
-	setByTheServer := []string{"custom_code", "short_code", "imported", "was_template", "share", "app", "created_at", "app_instance", "batch", "batch_row", "batch_revision"}
+	setByTheServer := []string{"custom_code", "short_code", "imported", "was_template", "share", "app", "created_at", "app_instance", "batch", "batch_row", "batch_revision", "paused_by_batch"}
 	var l Link
 	var inTable int
 	eachJSONField(reflect.ValueOf(&l).Elem(), "", func(name string, value reflect.Value) {

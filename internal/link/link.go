@@ -50,6 +50,8 @@ type Link struct {
 	Batch         string `json:"batch,omitempty"`
 	BatchRow      int    `json:"batch_row,omitempty" api:"-"`
 	BatchRevision int    `json:"batch_revision,omitempty" api:"-"`
+	// PausedByBatch is set if the link is disabled only because its batch is, and so is enabled with it.
+	PausedByBatch bool `json:"paused_by_batch,omitempty" api:"-"`
 }
 
 // Space is that of the app which the link was made for.
@@ -63,7 +65,7 @@ func (l *Link) Live(at time.Time) bool {
 // ClearServerFields makes a link that a request holds a new one. A request may have sent back what the server set in another.
 func (l *Link) ClearServerFields() {
 	l.ShortCode, l.Imported, l.CreatedAt = false, false, time.Time{}
-	l.Batch, l.BatchRow, l.BatchRevision = "", 0, 0
+	l.Batch, l.BatchRow, l.BatchRevision, l.PausedByBatch = "", 0, 0, false
 	l.WasTemplate, l.Share = false, nil
 }
 

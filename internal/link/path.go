@@ -112,6 +112,18 @@ func (l *Link) splitPath() (screen, repeats, fragment string) {
 	return screen, repeats, fragment
 }
 
+// RepeatedParams returns the names in the query of a normalized Path. They are those that Params cannot hold.
+func (l *Link) RepeatedParams() (names []string) {
+	_, repeats, _ := l.splitPath()
+	if repeats == "" {
+		return nil
+	}
+	for name := range queryPairs(repeats) {
+		names = append(names, name)
+	}
+	return names
+}
+
 var (
 	wideDelimiter = regexp.MustCompile(`[？＆][\w.-]+[=＝]|[?&][\w.-]+＝|＃/|^[\w.-]+：/|^[\w-]+／`)
 	leadingSite   = regexp.MustCompile(`(?i)^(?:www\.|(?:[a-z0-9-]+\.)+[a-z]{2,}/)`)

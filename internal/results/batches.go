@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/deferlink/deferlink/fingerprint"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/store"
 )
@@ -70,6 +71,31 @@ type RowResult struct {
 	Clicks, Opens, Installs Reached
 	// Figures has its events and revenue.
 	Figures Figures
+	// Responded is set if the link was followed on a phone, or led to anything in the app. A visit
+	// from a computer is not enough, since the scanners of mail and SMS gateways look like that.
+	Responded bool
+	// FirstOS is the system of the first click, open or install, or "" if there was none.
+	FirstOS string
+	firstAt time.Time
+}
+
+// noteVisit keeps Responded and FirstOS up to date.
+func (r *RowResult) noteVisit(c rowCount) {
+	if c.amount <= 0 {
+		return
+	}
+	os, _, _ := strings.Cut(c.label, " ")
+	onPhone := os != string(fingerprint.Desktop) && os != string(fingerprint.UnknownOS)
+	if onPhone || c.metric != Clicks && c.metric != StoreTaps {
+		r.Responded = true
+	}
+	if c.metric != Clicks && c.metric != Opens && !c.metric.partOf(Installs) {
+		return
+	}
+	// Times are kept to the second. Within one, a scanner is taken to have come before the recipient.
+	if r.firstAt.IsZero() || c.at.Before(r.firstAt) || c.at.Equal(r.firstAt) && os == string(fingerprint.Desktop) {
+		r.FirstOS, r.firstAt = os, c.at
+	}
 }
 
 // BatchNames returns the events and currencies that the links of a batch may have had, from one time to another.
@@ -107,6 +133,7 @@ func (r *Results) BatchRows(ctx context.Context, app *link.App, batch string) (f
 		rows := make([]RowResult, store.RowsPerPart)
 		return rows, read.rowCounts(ctx, app, read.sets.rows(batch, first), "", func(c rowCount) {
 			row := &rows[c.row%store.RowsPerPart]
+			row.noteVisit(c)
 			switch {
 			case c.metric == Clicks:
 				row.Clicks.add(c)
@@ -132,8 +159,8 @@ func (r *Reached) add(c rowCount) {
 }
 
 // firstSeconds limits the counters of a busy link in a batch, such as one on a poster. A row's counters are
-// named by the second, so all that a link counts within an hour is put under the second of its first count. If
-// another link takes its slot, it only gets one more counter.
+// named by the second, so all that a link counts on one system within an hour is put under the second of its first count.
+// If another link takes its slot, it only gets one more counter.
 type firstSeconds struct {
 	mu    sync.Mutex
 	slots [4096]struct {
@@ -146,6 +173,7 @@ type firstKey struct {
 	batch  string
 	row    int
 	metric Metric
+	os     string
 	Moment
 }
 

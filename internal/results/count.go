@@ -93,7 +93,7 @@ func (r *Results) Count(event Event) {
 		credit.VisitorCampaign = credit.Campaign.Name != l.Campaign.Name
 		credit.Batch, credit.BatchRow = l.Batch, l.BatchRow
 		if l.Batch != "" {
-			credit.At = r.firsts.of(firstKey{l.Batch, l.BatchRow, event.Metric, credit.Moment}, event.At)
+			credit.At = r.firsts.of(firstKey{l.Batch, l.BatchRow, event.Metric, event.OS, credit.Moment}, event.At)
 		}
 		for i, name := range event.App.ReportParams {
 			credit.Params[i] = Row{ByParam(name), l.Param(name, event.Visitor)}

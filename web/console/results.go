@@ -22,6 +22,8 @@ const (
 type Results struct {
 	Query results.Query
 	*results.Report
+	// BatchRows are the first rows of Query.Batch. Only the batch's own page has them.
+	BatchRows []BatchRow
 }
 
 // Detail is the view of "detail".

@@ -47,6 +47,10 @@ not_found/no_such_batch: 没有这个批次
 conflict/batch_deleted: 这个幂等键生成的批次已被删除，请换一个新的幂等键
 invalid_field/batch_filter: 只能与系统或浏览器一起筛选，不能再加其他条件
 invalid_field/file_format: 应为 csv、plain-csv 或 xlsx
+invalid_field/responded: 应为 yes 或 no
+invalid_field/no_such_column: 文件中没有 %q 这一列，现有的列是 %s
+invalid_field/column_twice: '有多列都叫 %q，请用序号指明，如 #%d'
+invalid_field/columns_of_json: 仅适用于以表格形式返回的结果
 not_found/no_batch: 这个幂等键还没有生成过链接
 invalid_field/format: 应为 csv、plain-csv、xlsx 或 json
 invalid_field/true_or_false: 应为 true 或 false
