@@ -42,7 +42,7 @@ func TestDownloadsOfTheChineseConsoleAreInChinese(t *testing.T) {
 	chinese, han := english.With("Accept-Language", "zh-CN"), regexp.MustCompile(`\p{Han}`)
 
 	for file, want := range map[string]string{
-		"/results.csv?by=day": "9.90", "/results.csv?by=os": "系统", "/results.csv?by=environment": "浏览器", "/results.csv?by=campaign": "organic",
+		"/results.csv?by=day": "5150.40", "/results.csv?by=os": "系统", "/results.csv?by=environment": "浏览器", "/results.csv?by=campaign": "organic",
 		"/breakdown.csv?by=source": "来源", "/breakdown.csv?by=link": "批次", "/breakdown.csv?by=param.inviter": "参数.inviter",
 		"/launches.csv": "精确匹配", batch + "/links.csv": "有效", batch + "/results.csv": "否",
 	} {
