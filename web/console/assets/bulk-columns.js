@@ -24,6 +24,8 @@ report.addEventListener("change", (event) => {
   if (tick.checked) leftOut.delete(tick.dataset.column);
   else leftOut.add(tick.dataset.column);
   showChoice();
+  // A file that has already been made has the earlier columns, so it is no longer offered.
+  document.getElementById("finished")?.setAttribute("hidden", "");
   sessionStorage.setItem(storageKey, JSON.stringify([...leftOut]));
 });
 new MutationObserver(showChoice).observe(report, { childList: true });

@@ -61,6 +61,7 @@
 "These links were made on %s, which is no longer one of the app's domains. Add it again, or send the links anew.": "这些链接生成时使用的域名 %s 已不属于此应用。请重新添加该域名，或重新发送链接。"
 "Rows have values of their own too, as shown below.": "各行还有自己的取值，见下方。"
 "The first rows, as their recipients get them": "前几行：收件人实际得到的链接"
+"Links made": "已生成链接"
 "See all its links": "查看全部链接"
 "A file for an SMS platform": "导出给短信平台"
 "Recipients in the file": "包含哪些收件人"
