@@ -72,6 +72,8 @@ type Job struct {
 	File [sha256.Size]byte
 	// Origin is that of the short URLs of the rows that name no host.
 	Origin string
+	// Query has the options of the request, which the batch keeps.
+	Query map[string]string
 }
 
 // Check looks at every row, and changes nothing.
@@ -157,8 +159,8 @@ func (v *Verdict) summarize(l *link.Link) {
 func (j Job) Create(ctx context.Context, verdict Verdict) ([]string, error) {
 	whole := verdict.summary
 	whole.Name, whole.CodeLength = cmp.Or(j.Name, whole.Shared.Campaign.Name), j.codeLength()
-	whole.Total, whole.File = verdict.Rows, j.File[:]
 	whole.Origin = j.Origin
+	whole.Total, whole.File, whole.Options = verdict.Rows, j.File[:], j.Query
 	if err := j.Batch.Start(ctx, whole); err != nil {
 		return nil, err
 	}
