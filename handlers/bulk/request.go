@@ -105,7 +105,9 @@ func (r *Request) Check(c *gin.Context, query url.Values) error {
 }
 
 // isAboutAnswer is true of the options that do not change a batch's links.
-func isAboutAnswer(option string) bool { return option == "format" || option == "dry_run" }
+func isAboutAnswer(option string) bool {
+	return option == "format" || option == "columns" || option == "dry_run"
+}
 
 // takeBegunOptions replaces the option "finish" with the options of the batch that it names.
 func (r *Request) takeBegunOptions(ctx context.Context, given map[string]string) (err error) {
@@ -186,6 +188,7 @@ func (r *Request) readOptions(given map[string]string) (options batch.TableOptio
 				return options, problem.Invalid(name, "must be csv, plain-csv, xlsx or json").Named("format")
 			}
 			r.format = value
+		case "columns": // It shapes only the answer, and chosenColumns reads it.
 		case "name", "code_length":
 			if err := r.job.Set(name, value); err != nil {
 				return options, err
@@ -265,6 +268,11 @@ func (r *Request) warnings() []batch.Warning {
 // Create makes the links of a request that has no bad row, and answers with them. If it returns an error it has not answered.
 // Afterwards the request can only be closed.
 func (r *Request) Create(c *gin.Context) error {
+	columns, err := r.chosenColumns(c)
+	if err != nil {
+		return err
+	}
+	r.job.Origin = r.hosts.Default()
 	codes, err := r.job.Create(c.Request.Context(), r.Verdict)
 	if err != nil {
 		return err
@@ -282,7 +290,7 @@ func (r *Request) Create(c *gin.Context) error {
 	c.Header("Cache-Control", "no-store")
 	write := func(w http.ResponseWriter) error {
 		if style, isTable := tableFormats[r.format]; isTable {
-			return r.Table.Write(sheet.Download(w, "links", style), r.hosts, codes)
+			return r.Table.Write(sheet.WithColumns(sheet.Download(w, "links", style), columns), r.hosts, codes)
 		}
 		w.Header().Set("Content-Type", "application/json")
 		return r.writeLinks(w, codes)

@@ -59,6 +59,9 @@ func (s *console) runBulk(v visit, create bool) error {
 		return checkErr
 	}
 	view := web.BulkCheck{Verdict: request.Verdict, Begun: request.Begun}
+	if request.Table != nil {
+		view.Returned = request.Table.Columns
+	}
 	if table := request.Table; table != nil && request.Begun == nil {
 		view.Preview, view.Warnings = table.Preview(sampleRows), table.Warnings
 	}

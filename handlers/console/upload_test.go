@@ -114,14 +114,16 @@ func TestAnInterruptedUploadIsFinishedFromAnotherTab(t *testing.T) {
 	b.photograph("upload-unfinished-zh")
 	b.answer(`[data-choice="finish"]`)
 	b.wantText("#begun", "还需生成 1,500 条")
+	b.waitFor("#download-columns")
 	b.photograph("upload-finishing-zh")
+	evaluate[bool](b, `!document.querySelector("[data-column]").click()`)
 	b.pickOption("#format", "plain-csv")
 	b.answer("#create")
 	b.waitFor("#finished")
 	s.Admin().Get(shopBatches).Has(object{"batches.0.created": 2500, "batches.0.name": "Spring", "batches.0.path": "sale", "batches.1": nil})
 	testenv.Eventually(t, "every row is downloaded", func() bool {
 		download, _ := os.ReadFile(filepath.Join(downloads, "list-links.csv"))
-		return strings.Count(string(download), s.URL) == 2500
+		return strings.Count(string(download), s.URL) == 2500 && !strings.Contains(string(download), ",")
 	})
 }
 

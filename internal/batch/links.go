@@ -40,6 +40,7 @@ type Batch struct {
 	record     uploadRecord
 	stored     bool
 	codeLength int
+	origin     string
 	nextCode   func() string
 	progress   Progress
 	// made is how many rows the batch's record says have links. A try under another key may have made them.
@@ -204,6 +205,7 @@ func (b *Batch) Start(ctx context.Context, whole link.Batch) error {
 		}
 	}
 	b.codeLength, b.progress.Total = whole.CodeLength, whole.Total
+	b.origin = whole.Origin
 	b.nextCode = b.app.CodesOfLength(link.CodeSeed(b.record.Seed), b.codeLength)
 	done, err := b.doneSoFar(ctx)
 	if err != nil || b.ID() == "" {

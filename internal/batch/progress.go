@@ -50,6 +50,7 @@ func (b *Batch) saveProgress(ctx context.Context) error {
 	if b.ID() != "" {
 		_, err := b.catalog.ChangeBatch(ctx, b.app, b.ID(), func(whole *link.Batch) error {
 			whole.Created = max(whole.Created, b.progress.Created)
+			whole.Origin = b.origin // Only the try that finishes the batch gives out its links.
 			return nil
 		})
 		if err != nil {

@@ -20,6 +20,8 @@ type BulkCheck struct {
 	Earlier, Unfinished *link.Batch
 	// Begun is the batch that the user has chosen to finish.
 	Begun *link.Batch
+	// Returned are the columns that the download would have. A batch that is being finished has them too, though it has no Preview.
+	Returned []batch.Column
 
 	// Deprecated: Sample is not shown. Use Lines.
 	Sample [][]string

@@ -97,7 +97,8 @@ function applyUses() {
 /** @param {Record<string, string>} more Further options. */
 function queryWith(more) {
   const finish = choices.get("finish");
-  if (finish) return new URLSearchParams({ finish, ...more });
+  const columns = String(new FormData(form).get("columns") ?? "");
+  if (finish) return new URLSearchParams({ finish, columns, ...more });
   const query = new URLSearchParams([...choices]);
   for (const [name, value] of new FormData(form)) query.set(name, String(value));
   for (const field of typedLater) query.append("typed_later", field);
@@ -339,7 +340,7 @@ remembered.addEventListener("input", () => {
   if (!file) recall();
 });
 report.addEventListener("input", ({ target }) => {
-  if (target instanceof HTMLInputElement) nameParameter(target);
+  if (target instanceof HTMLInputElement && target.dataset.choice) nameParameter(target);
 });
 // A name that ends as it began gives no change event.
 report.addEventListener("focusout", ({ target }) => {
