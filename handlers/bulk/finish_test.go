@@ -53,3 +53,18 @@ func TestABatchWithNoOptionsCanBeFinished(t *testing.T) {
 	id, codes := upload(api, "", "path,code\na,mine\nb")
 	api.Post(batches+"?format=json&finish="+id, "path,code\na,mine\nb").Want(http.StatusCreated).Has(object{"id": id, "links.1.code": codes[1]})
 }
+
+func TestALostDownloadComesAgainAsItWasAfterAHostIsAdded(t *testing.T) {
+	t.Parallel()
+	api := startShop(t, testserver.SQLite(t))
+	first := api.Post(batches, recipients(2)).Want(http.StatusCreated)
+	api.PutApp("shop", object{"hosts": []string{"a.test"}})
+	id := first.Header.Get("Deferlink-Batch")
+	again := api.With("Idempotency-Key", "k").Post(batches+"?finish="+id, recipients(2))
+	if !bytes.Equal(again.Body, first.Body) {
+		t.Errorf("%s came again as %s", first.Body, again.Body)
+	}
+	if results := api.Get(batches + "/" + id + "/results.csv").Body; bytes.Contains(results, []byte("a.test")) {
+		t.Errorf("the results have URLs that were never sent: %s", results)
+	}
+}

@@ -96,7 +96,9 @@ func (r *Request) writeLinks(to io.Writer, codes []string) error {
 		}
 		_, _ = buffered.WriteString(separator) // A failure shows again in Encode.
 		r.job.Complete(row.Link, i, codes[i])
-		if err := encoder.Encode(handlers.ShowLink(r.hosts, row.Link)); err != nil {
+		shown := handlers.ShowLink(r.hosts, row.Link)
+		shown.URL = r.shortURL(row.Link)
+		if err := encoder.Encode(shown); err != nil {
 			return err
 		}
 		separator, i = ",", i+1

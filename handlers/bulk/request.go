@@ -273,6 +273,9 @@ func (r *Request) Create(c *gin.Context) error {
 		return err
 	}
 	r.job.Origin = r.hosts.Default()
+	if r.isComplete() {
+		r.job.Origin = r.Begun.Origin
+	}
 	codes, err := r.job.Create(c.Request.Context(), r.Verdict)
 	if err != nil {
 		return err
@@ -290,7 +293,7 @@ func (r *Request) Create(c *gin.Context) error {
 	c.Header("Cache-Control", "no-store")
 	write := func(w http.ResponseWriter) error {
 		if style, isTable := tableFormats[r.format]; isTable {
-			return r.Table.Write(sheet.WithColumns(sheet.Download(w, "links", style), columns), r.hosts, codes)
+			return r.Table.Write(sheet.WithColumns(sheet.Download(w, "links", style), columns), r.shortURL, codes)
 		}
 		w.Header().Set("Content-Type", "application/json")
 		return r.writeLinks(w, codes)
@@ -300,6 +303,17 @@ func (r *Request) Create(c *gin.Context) error {
 		abortDownload(c, err)
 	}
 	return nil
+}
+
+// isComplete reports whether the request only asks for the links of a finished batch again.
+func (r *Request) isComplete() bool { return r.Begun != nil && r.Begun.Created == r.Begun.Total }
+
+// shortURL gives the links of a batch that was complete already as they were first given out, though the app has had a host added.
+func (r *Request) shortURL(l *link.Link) string {
+	if r.isComplete() {
+		return r.Begun.WorkingURL(r.hosts, l)
+	}
+	return r.hosts.ShortURL(l)
 }
 
 // dropRows lets the collector have the file while a slow client reads the answer.

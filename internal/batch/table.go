@@ -233,7 +233,7 @@ func (t *Table) expiry(cell string) (time.Time, error) {
 }
 
 // Write writes the header and the rows again, each with the short URL of its code.
-func (t *Table) Write(to sheet.Writer, hosts link.Hosts, codes []string) error {
+func (t *Table) Write(to sheet.Writer, shortURL func(*link.Link) string, codes []string) error {
 	cells, urlAt := make([]string, len(t.Columns)), t.columnOf(shortURLColumn)
 	for i, column := range t.Columns {
 		cells[i] = column.Header
@@ -255,7 +255,7 @@ func (t *Table) Write(to sheet.Writer, hosts link.Hosts, codes []string) error {
 			l.Host, _ = link.ParseHost(host) // Every row has been checked.
 		}
 		clear(cells[copy(cells, row.Cells):])
-		cells[urlAt], codes = hosts.ShortURL(&l), codes[1:]
+		cells[urlAt], codes = shortURL(&l), codes[1:]
 		if err := to.Write(cells...); err != nil {
 			return err
 		}

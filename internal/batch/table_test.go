@@ -163,7 +163,7 @@ func FuzzTable(f *testing.F) {
 			codes = append(codes, "code")
 		}
 		counted := &rowCounter{Writer: sheet.NewWriter(io.Discard, sheet.Plain)}
-		testenv.Must(t, table.Write(counted, link.Hosts{}, codes))
+		testenv.Must(t, table.Write(counted, link.Hosts{}.ShortURL, codes))
 		if counted.rows != len(codes)+1 {
 			t.Errorf("%d rows were read and %d written", len(codes), counted.rows-1)
 		}
