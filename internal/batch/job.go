@@ -70,6 +70,10 @@ type Job struct {
 	Options
 	// File is the SHA-256 of what was uploaded.
 	File [sha256.Size]byte
+	// Origin is that of the short URLs of the rows that name no host.
+	Origin string
+	// Query has the options of the request, which the batch keeps.
+	Query map[string]string
 }
 
 // Check looks at every row, and changes nothing.
@@ -144,7 +148,7 @@ func (v *Verdict) summarize(l *link.Link) {
 		v.First, b.Shared, b.LastExpiry = l, *l, l.ExpiresAt
 		b.Shared.Code = ""
 	}
-	b.Shared.KeepShared(l)
+	b.KeepCommon(l)
 	b.Outlast(l)
 	if part := (v.Rows - 1) / rowsPerStep; l.CustomCode && !slices.Contains(b.CustomParts, part) {
 		b.CustomParts = append(b.CustomParts, part)
@@ -155,7 +159,8 @@ func (v *Verdict) summarize(l *link.Link) {
 func (j Job) Create(ctx context.Context, verdict Verdict) ([]string, error) {
 	whole := verdict.summary
 	whole.Name, whole.CodeLength = cmp.Or(j.Name, whole.Shared.Campaign.Name), j.codeLength()
-	whole.Total, whole.File = verdict.Rows, j.File[:]
+	whole.Origin = j.Origin
+	whole.Total, whole.File, whole.Options = verdict.Rows, j.File[:], j.Query
 	if err := j.Batch.Start(ctx, whole); err != nil {
 		return nil, err
 	}
