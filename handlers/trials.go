@@ -65,7 +65,7 @@ func (t Trials) Reset(ctx context.Context, app *link.App, id string) (*ShownTria
 	if err != nil {
 		return nil, err
 	}
-	return next, t.Trials.End(ctx, app, id)
+	return next, t.Trials.Replace(ctx, app, id, next.Trial)
 }
 
 func (t Trials) show(app *link.App, l *link.Link, found *trial.Trial) *ShownTrial {

@@ -105,17 +105,26 @@ func TestATrialEnds(t *testing.T) {
 		token := s.From(home).Click(pixel, visit)
 		next := "/v1/apps/shop/trials/" + s.Admin().Post(path+"/reset", nil).Want(http.StatusCreated).Text("id")
 		s.Admin().Get(path).Want(http.StatusNotFound)
-		s.From(home).FirstLaunch("shop", pixel).Has(missed("no_candidate"))
 		s.From(home).FirstLaunch("shop", pixel, object{"referrer": "dl=" + token}).Has(missed("expired"))
 		wantSteps(t, s, next, "")
 
-		// Its URL may have been passed on, and is then anyone's link.
+		// The first code leads into the latest run, however many resets later.
+		next = "/v1/apps/shop/trials/" + s.Admin().Post(next+"/reset", nil).Want(http.StatusCreated).Text("id")
 		s.From(elsewhere).Click(iPhone, visit)
 		s.From(elsewhere).FirstLaunch("shop", iPhone).Has(invitedBy("7", "fingerprint"))
-		s.Admin().Get("/v1/apps/shop/results").Has(object{"totals.clicks": 1, "totals.installs_guessed": 1})
+		s.Post("/v1/opens", object{"app": "shop", "install_id": "0123456789abcdef", "url": s.URL + "/" + visit}).Has(invitedBy("7", "link"))
+		wantSteps(t, s, next, "page_loaded click first_launch open")
+		s.Admin().Get("/v1/apps/shop/results").Has(object{"totals.clicks": 0, "totals.opens": 0, "totals.installs": 0})
+		s.Admin().Get("/v1/apps/shop/installs").Has(object{"installs.0": nil})
+		s.From(home).FirstLaunch("shop", pixel).Has(missed("no_candidate"))
 
+		// Its URL may have been passed on, so in the end it is anyone's link. Its token stays a tester's.
 		c.pass(6 * time.Hour)
 		s.Admin().Get(next).Want(http.StatusNotFound)
+		s.From(home).FirstLaunch("shop", pixel, object{"clipboard": token}).Has(missed("expired"))
+		s.From("192.0.2.99").Click(pixel, visit)
+		s.From("192.0.2.99").FirstLaunch("shop", pixel).Has(invitedBy("7", "fingerprint"))
+		s.Admin().Get("/v1/apps/shop/results").Has(object{"totals.clicks": 1, "totals.installs_guessed": 1, "totals.installs": 2})
 	})
 }
 

@@ -14,12 +14,15 @@ import (
 // trialWait is how long a page waits for the store when it is part of a trial. The page is served either way.
 const trialWait = time.Second
 
-// inTrial reports whether a visit names a trial of this link that is still running. If not, it is an ordinary visit.
-func (l *landing) inTrial(ctx context.Context, v *plan.Visit) bool {
+// runningTrial returns the id of the running trial of this link that a visit belongs to, or "" for an ordinary visit.
+func (l *landing) runningTrial(ctx context.Context, v *plan.Visit) string {
 	ctx, cancel := context.WithTimeout(ctx, trialWait)
 	defer cancel()
-	named, err := l.Trials.Get(ctx, v.App, v.Trial)
-	return err == nil && named.Link == v.Link.Code && v.Agent.Environment != fingerprint.Bot
+	running, err := l.Trials.Latest(ctx, v.App, v.Trial)
+	if err != nil || running.Link != v.Link.Code || v.Agent.Environment == fingerprint.Bot {
+		return ""
+	}
+	return running.ID
 }
 
 // planFor decides a visit. Only a trial's is written down.

@@ -41,11 +41,12 @@ func (l *landing) visit(request *http.Request, from netip.Addr, app *link.App, t
 	if token := link.OwnParam(query, link.TokenParam); token != "" {
 		l.adoptClick(&v, token, now)
 	}
-	if v.Trial != "" && !l.inTrial(request.Context(), &v) {
-		v.Trial = ""
+	if v.Trial != "" {
+		v.Trial = l.runningTrial(request.Context(), &v)
 	}
 	if v.Token == "" && v.Agent.Environment != fingerprint.Bot {
 		click := target.NewClick(string(v.Agent.OS), string(v.Agent.Environment), v.Params, now)
+		click.Ignored = target.IgnoredParams(query)
 		if v.Trial != "" {
 			click.ID = trial.NewClickID(v.Trial)
 		}

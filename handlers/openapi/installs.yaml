@@ -124,6 +124,21 @@ components:
                 properties:
                   channel: {type: string, enum: [referrer, apk, clipboard]}
                   verdict: {type: string, enum: [valid, absent, invalid, other_app, expired, link_gone, already_claimed]}
+            refused_click:
+              type: object
+              additionalProperties: false
+              description: The click behind the reason expired or already_claimed. Older records lack it.
+              required: [cause]
+              properties:
+                cause: {type: string, enum: [too_old, already_claimed, link_disabled, link_deleted, link_expired]}
+                click_id: {type: string}
+                clicked_at: {type: string, format: date-time}
+                link: {type: string}
+            ignored_params:
+              type: array
+              maxItems: 3
+              description: Names of parameters in the visited URL that are not among the link's open_params. Known click ids such as fbclid are left out.
+              items: {type: string}
             events: {type: array, description: Not in the feed., items: {$ref: "#/components/schemas/Event"}}
             guess: {$ref: "#/components/schemas/Guess"}
             candidates:
@@ -157,6 +172,7 @@ components:
         link: {type: string}
         environment: {type: string}
         probability: {type: number}
+        params: {type: string, description: "The visitor's own parameters, as a query."}
         effects:
           type: array
           description: The factors multiply to the click's odds against organic.

@@ -5,6 +5,7 @@ paths:
       operationId: startTrial
       tags: [trials]
       summary: Begin to follow one phone through a link. Nothing of a trial reaches results, feeds, webhooks or the odds.
+      description: A first launch that brings no token of the trial and is not matched to it cannot be told from a real one, and is counted.
       security: [{key: []}]
       requestBody:
         required: true
@@ -33,7 +34,7 @@ paths:
     post:
       operationId: resetTrial
       tags: [trials]
-      summary: Delete a trial, and begin another of its link with a new id and URL.
+      summary: Delete a trial, and begin another of its link with a new id and URL. The old URL then leads into the new trial.
       security: [{key: []}]
       responses:
         "201": {$ref: "#/components/responses/Trial"}

@@ -11,8 +11,8 @@ import (
 )
 
 // Candidates are stored as a line each, of tab-separated fields: click id, Unix microsecond,
-// link, environment and probability, then five for each effect. Every first launch writes
-// them and few are ever read, so this is worth being a third the size and cost of JSON.
+// link, environment and probability, then five for each effect, then any parameters. Every first
+// launch writes them and few are ever read, so this is worth being a third the size and cost of JSON.
 const candidateFields, effectFields = 5, 5
 
 func encodeCandidates(candidates []Candidate) []byte {
@@ -30,6 +30,9 @@ func encodeCandidates(candidates []Candidate) []byte {
 		for _, effect := range c.Effects {
 			texts(string(effect.Signal), string(effect.Verdict), effect.Click, effect.App)
 			number(effect.Factor)
+		}
+		if c.Params != "" {
+			texts(c.Params)
 		}
 		stored = append(stored, '\n')
 	}
@@ -52,6 +55,9 @@ func decodeCandidates(stored []byte) (candidates []Candidate) {
 			effect := fingerprint.Effect{Signal: fingerprint.Signal(fields[0]), Verdict: fingerprint.Verdict(fields[1]), Click: fields[2], App: fields[3]}
 			effect.Factor, _ = strconv.ParseFloat(fields[4], 64)
 			c.Effects = append(c.Effects, effect)
+		}
+		if len(fields) > 0 {
+			c.Params = fields[0]
 		}
 		candidates = append(candidates, c)
 	}

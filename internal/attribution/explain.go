@@ -24,12 +24,24 @@ type Install struct {
 	Flags Flags `json:"flags"`
 	// Tokens has an entry for each exact channel that the app sent, up to the one that matched.
 	Tokens []TokenCheck `json:"tokens,omitempty"`
+	// RefusedClick says more about the reasons Expired and AlreadyClaimed. Older records lack it.
+	RefusedClick *RefusedClick `json:"refused_click,omitempty"`
+	// IgnoredParams name some parameters of the matched visit that its link does not take, so that the app did not get them.
+	IgnoredParams []string `json:"ignored_params,omitempty"`
 	// Guess is set if device signals were weighed.
 	Guess *GuessSummary `json:"guess,omitempty"`
 	// Candidates hold device signals, so they are kept apart and only for the app's window.
 	Candidates []Candidate `json:"candidates,omitempty"`
 	// Events are kept apart too. They are oldest first.
 	Events []*Event `json:"events,omitempty"`
+}
+
+// setAnswer takes the click of a match, or nil for a miss.
+func (i *Install) setAnswer(answer Answer, click *link.Click) {
+	i.Answer, i.IgnoredParams = answer, nil
+	if click != nil {
+		i.RefusedClick, i.IgnoredParams = nil, click.Ignored
+	}
 }
 
 // TokenCheck is what one exact channel held.
@@ -66,6 +78,8 @@ type Candidate struct {
 	Environment string               `json:"environment"`
 	Probability float64              `json:"probability"`
 	Effects     []fingerprint.Effect `json:"effects"`
+	// Params are the visitor's own, as a query. They tell apart the clicks on one link.
+	Params string `json:"params,omitempty"`
 }
 
 func (g *guess) summary(l *launch, matched bool) *GuessSummary {
@@ -89,7 +103,10 @@ func (g *guess) candidates(app *link.App) []Candidate {
 	var candidates []Candidate
 	for _, i := range append(g.odds.Likeliest(maxCandidates), g.odds.NearMisses(maxNearMisses)...) {
 		click := g.seen.click(app, i)
-		candidates = append(candidates, Candidate{click.ID, click.At, click.Code, click.Environment, g.confidenceIn(i), g.odds.Effects(i)})
+		candidates = append(candidates, Candidate{
+			ClickID: click.ID, ClickedAt: click.At, Link: click.Code, Environment: click.Environment,
+			Probability: g.confidenceIn(i), Effects: g.odds.Effects(i), Params: link.EncodeParams(click.Params),
+		})
 	}
 	return candidates
 }

@@ -43,6 +43,8 @@ type launch struct {
 	byBareLink bool
 	// inTrial is set once a trial has answered, so that nothing more is decided or saved.
 	inTrial bool
+	// tokenTrial is the id of a trial whose token the launch brought and could not use.
+	tokenTrial string
 	// record is the answer so far.
 	record Install
 	// earlier is the miss that this install was given before, if any, and history is how it was read.
@@ -135,13 +137,14 @@ func (s *Service) matchExactly(ctx context.Context, l *launch) (Answer, error) {
 		if channel.text == "" {
 			continue
 		}
-		click, target, verdict, err := s.readToken(ctx, l.app, channel.text, l.record.At)
+		token, err := s.readToken(ctx, l.app, channel.text, l.record.At)
 		if err != nil {
 			return Answer{}, err
 		}
+		click, target, verdict := token.click, token.target, token.verdict
 		l.record.Tokens = append(l.record.Tokens, TokenCheck{channel.method, verdict})
 		if id := trial.Of(click.ID); verdict == TokenValid && id != "" {
-			if answer, err := s.matchTrial(ctx, l, id, match(l.app, target, click, channel.method, 1)); !errors.Is(err, trial.ErrOver) {
+			if answer, err := s.matchTrial(ctx, l, id, match(l.app, target, click, channel.method, 1), click); !errors.Is(err, trial.ErrOver) {
 				return answer, err
 			}
 			verdict = TokenExpired
@@ -154,7 +157,11 @@ func (s *Service) matchExactly(ctx context.Context, l *launch) (Answer, error) {
 			if !errors.Is(err, store.ErrClaimed) {
 				return answer, err
 			}
-			verdict = TokenClaimed
+			verdict, token.refusal = TokenClaimed, ClickClaimed
+		}
+		l.tokenTrial = cmp.Or(l.tokenTrial, trial.Of(click.ID))
+		if reason == "" && token.refusal != "" {
+			l.record.RefusedClick = refuse(click, token.refusal)
 		}
 		l.record.Tokens[len(l.record.Tokens)-1].Verdict = verdict
 		reason = cmp.Or(reason, verdict.reason())
@@ -175,12 +182,23 @@ func (s *Service) matchBareLink(ctx context.Context, l *launch, reason Reason) (
 		return miss(reason), err
 	}
 	if !target.Live(l.record.At) {
+		l.record.RefusedClick = &RefusedClick{Cause: refusalOf(target), Link: target.Code}
 		return miss(Expired), nil
 	}
 	params, _ := target.VisitorParams(query) // A bad parameter must not cost the install its answer.
 	click := target.NewClick(l.record.OS, results.NoEnvironment, params, l.record.At)
-	if answer, err := s.matchTrial(ctx, l, link.OwnParam(query, link.TrialParam), match(l.app, target, click, ByReferrer, 1)); !errors.Is(err, trial.ErrOver) {
+	click.Ignored = target.IgnoredParams(query)
+	running, err := s.Trials.Latest(ctx, l.app, link.OwnParam(query, link.TrialParam))
+	if err == nil {
+		answer, err := s.matchTrial(ctx, l, running.ID, match(l.app, target, click, ByReferrer, 1), click)
+		if errors.Is(err, trial.ErrOver) { // It was reset just now.
+			l.inTrial = true
+			return miss(Expired), nil
+		}
 		return answer, err
+	}
+	if !errors.Is(err, trial.ErrOver) {
+		return Answer{}, err
 	}
 	l.byBareLink = true
 	s.renewIfShare(target)
@@ -191,8 +209,12 @@ func (s *Service) matchBareLink(ctx context.Context, l *launch, reason Reason) (
 // save flags and stores an answer, and claims its click if it is a match. It returns the stored
 // answer, which is a concurrent retry's if that came first.
 func (s *Service) save(ctx context.Context, l *launch, answer Answer, click *link.Click) (_ Answer, saved bool, err error) {
+	if click == nil && l.tokenTrial != "" {
+		return s.missTrial(ctx, l, answer), false, nil
+	}
 	answered := l.record
-	answered.Answer, answered.Flags = answer, l.flags(nil, false, false)
+	answered.setAnswer(answer, click)
+	answered.Flags = l.flags(nil, false, false)
 	install := store.Install{App: l.app.Space(), ID: l.InstallID, Keep: s.KeepInstalls, Basis: &l.history.Basis}
 	if click != nil {
 		arrived := s.arrive(l, answer.Link, click)

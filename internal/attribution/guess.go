@@ -35,6 +35,8 @@ type guess struct {
 	odds  *fingerprint.Odds
 	// limited is set if the address has had its guesses across networks.
 	limited bool
+	// refused is the click behind a miss that decide gave as Expired or AlreadyClaimed.
+	refused *RefusedClick
 }
 
 // across reports whether the best click is from another network.
@@ -60,10 +62,12 @@ func (s *Service) guess(ctx context.Context, l *launch, tokenReason Reason) (Ans
 			return Answer{}, err
 		}
 		if answer.Matched && attempt > maxGuesses {
+			g.refused = refuse(*click, ClickClaimed)
 			answer, click = miss(AlreadyClaimed), nil
 		}
 		if !answer.Matched {
 			answer.Reason = cmp.Or(tokenReason, answer.Reason)
+			l.record.RefusedClick = cmp.Or(l.record.RefusedClick, g.refused)
 		}
 		l.record.Guess = g.summary(l, answer.Matched)
 		answer, saved, err := s.save(ctx, l, answer, click)
@@ -160,15 +164,18 @@ func (s *Service) decide(ctx context.Context, app *link.App, g *guess) (Answer, 
 	odds := g.odds
 	switch confidence := g.confidence(); {
 	case confidence >= app.Matching.MinConfidence && g.seen.data[odds.Best] == nil:
+		g.refused = g.likeliestClaimed(app)
 		return miss(AlreadyClaimed), nil, nil // Every lookup found more claimed clicks.
 	case confidence >= app.Matching.MinConfidence:
 		click := g.seen.click(app, odds.Best)
-		target, err := s.linkOfClick(ctx, click)
+		target, refusal, err := s.linkOfClick(ctx, click)
 		if target == nil {
+			g.refused = refuse(click, refusal)
 			return miss(Expired), nil, err
 		}
 		return match(app, target, click, ByFingerprint, confidence), &click, nil
 	case odds.Taken:
+		g.refused = g.likeliestClaimed(app)
 		return miss(AlreadyClaimed), nil, nil
 	case odds.Best < 0 && odds.Unseen < odds.Organic:
 		return miss(NoCandidate), nil, nil

@@ -44,14 +44,15 @@ func (s *Service) AnswerOpen(ctx context.Context, open Open) (Answer, error) {
 		return Answer{}, problem.Invalid("url", "is required")
 	}
 	now := s.now()
-	click, target, verdict, err := s.readToken(ctx, app, open.URL, now)
+	token, err := s.readToken(ctx, app, open.URL, now)
 	if err != nil {
 		return Answer{}, err
 	}
-	if verdict != TokenValid {
+	click, target := token.click, token.target
+	if token.verdict != TokenValid {
 		answer, err := s.openShortLink(ctx, app, open, now)
 		if answer.Reason == NoCandidate {
-			answer.Reason = cmp.Or(verdict.reason(), NoCandidate)
+			answer.Reason = cmp.Or(token.verdict.reason(), NoCandidate)
 		}
 		return answer, err
 	}

@@ -18,7 +18,7 @@ import (
 // What is stored of each kind of sighting:
 //
 //	click     summary: 'c' ('o' for a second report, 't' for a trial's), host (2 bytes), checksum of the destination (4), device
-//	          data:    nonce (4), environmentMark (2), the link's stamp (4), code, "?", the visitor's parameters
+//	          data:    nonce (4), environmentMark (2), the link's stamp (4), code, "?", the visitor's parameters, any ignored names
 //	          in format 1: nonce (4), environment, a space, code, "?", the visitor's parameters
 //	stranger  summary: 's', host (2), and in one byte the probability that it had no click here
 //	marker    data:    nonce (4)
@@ -62,7 +62,9 @@ func encodeClick(click link.Click, host fingerprint.Host, device fingerprint.Dev
 	if second {
 		summary[0] = secondKind
 	}
-	return device.Append(binary.BigEndian.AppendUint32(summary, crc32.ChecksumIEEE(data[destinationAt:]))), data
+	summary = binary.BigEndian.AppendUint32(summary, crc32.ChecksumIEEE(data[destinationAt:]))
+	// Ignored parameters do not change the destination, so they come after its checksum.
+	return device.Append(summary), click.AppendIgnored(data)
 }
 
 func encodeStranger(host fingerprint.Host, unexplained float64) []byte {
@@ -116,6 +118,7 @@ func (n *neighbourhood) click(app *link.App, i int) link.Click {
 		click.Environment, destination, _ = strings.Cut(string(data), " ")
 	}
 	code, query, _ := strings.Cut(destination, "?")
-	click.Code, click.Params = code, link.DecodeParams(query)
+	click.Code = code
+	click.SetParams(link.DecodeParams(query))
 	return click
 }

@@ -34,34 +34,49 @@ func (v TokenVerdict) reason() Reason {
 	return ""
 }
 
-// readToken finds and checks the token in a text. The link is set only with TokenValid.
-func (s *Service) readToken(ctx context.Context, app *link.App, text string, now time.Time) (link.Click, *link.Link, TokenVerdict, error) {
+// checkedToken is what a text's token proved to be.
+type checkedToken struct {
+	verdict TokenVerdict
+	// click is set if the token is this app's, and target only with TokenValid.
+	click  link.Click
+	target *link.Link
+	// refusal is set with TokenExpired and TokenLinkGone.
+	refusal Refusal
+}
+
+// readToken finds and checks the token in a text.
+func (s *Service) readToken(ctx context.Context, app *link.App, text string, now time.Time) (checkedToken, error) {
 	token := link.FindToken(text)
 	if token == "" {
-		return link.Click{}, nil, TokenAbsent, nil
+		return checkedToken{verdict: TokenAbsent}, nil
 	}
 	click, err := s.Keys.Signer().Verify(token)
 	switch {
 	case err != nil:
-		return click, nil, TokenInvalid, nil
+		return checkedToken{verdict: TokenInvalid}, nil
 	case click.App != app.ID:
-		return click, nil, TokenOtherApp, nil
+		return checkedToken{verdict: TokenOtherApp}, nil
 	case now.Sub(click.At) > link.TokenLifetime:
-		return click, nil, TokenExpired, nil
+		return checkedToken{verdict: TokenExpired, click: click, refusal: ClickTooOld}, nil
 	}
-	l, err := s.linkOfClick(ctx, click)
+	l, refusal, err := s.linkOfClick(ctx, click)
 	if l == nil {
-		return click, nil, TokenLinkGone, err
+		return checkedToken{verdict: TokenLinkGone, click: click, refusal: refusal}, err
 	}
-	return click, l, TokenValid, nil
+	return checkedToken{verdict: TokenValid, click: click, target: l}, nil
 }
 
-// linkOfClick returns the link that a click may still be sent on by, or nil.
+// linkOfClick returns the link that a click may still be sent on by, or nil and why there is none.
 // Someone who clicked before the link expired keeps their destination.
-func (s *Service) linkOfClick(ctx context.Context, click link.Click) (*link.Link, error) {
+func (s *Service) linkOfClick(ctx context.Context, click link.Click) (*link.Link, Refusal, error) {
 	_, l, err := s.Catalog.LinkOf(ctx, click)
-	if problem.Is(err, problem.NotFound) || err == nil && !l.Live(click.At) {
-		return nil, nil
+	switch {
+	case problem.Is(err, problem.NotFound):
+		return nil, LinkDeleted, nil
+	case err != nil:
+		return nil, "", err
+	case !l.Live(click.At):
+		return nil, refusalOf(l), nil
 	}
-	return l, err
+	return l, "", nil
 }

@@ -1,6 +1,7 @@
 package attribution
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -53,7 +54,20 @@ func overIsIgnored(err error) (ignored string, _ error) {
 // notedOpen adds an open to a trial, and reports whether the trial exists. While the store is down that
 // cannot be checked, so it reports true and the open is not counted.
 func (s *Service) notedOpen(ctx context.Context, app *link.App, id string) bool {
-	return id != "" && !errors.Is(s.Trials.Note(ctx, app, id, trial.Step{Kind: trial.Open}), trial.ErrOver)
+	running, err := s.Trials.Latest(ctx, app, id)
+	if err == nil {
+		err = s.Trials.Note(ctx, app, running.ID, trial.Step{Kind: trial.Open})
+	}
+	return !errors.Is(err, trial.ErrOver)
+}
+
+// missTrial answers a launch that brought a trial's token and matched nothing. The token shows that it is a tester's, so it is not saved.
+func (s *Service) missTrial(ctx context.Context, l *launch, answer Answer) Answer {
+	install := l.record
+	install.Answer = answer
+	// The trial is most often over, and the answer does not depend on the step.
+	_ = s.Trials.Note(ctx, l.app, l.tokenTrial, trial.Step{Kind: trial.FirstLaunch, Address: l.Address, Launch: store.Encode(install)})
+	return answer
 }
 
 // claimTrial gives a trial's match to the first install that asks, and a miss to others. It returns trial.ErrOver if there is no such trial.
@@ -61,7 +75,7 @@ func (s *Service) claimTrial(ctx context.Context, l *launch, id string, install 
 	won, err := s.Trials.Claim(ctx, l.app, id, l.InstallID, func(won bool) trial.Step {
 		shown := install
 		if !won {
-			shown.Answer = miss(AlreadyClaimed)
+			shown.setAnswer(miss(AlreadyClaimed), nil)
 		}
 		return trial.Step{Kind: trial.FirstLaunch, Address: l.Address, Launch: store.Encode(shown)}
 	})
@@ -73,9 +87,9 @@ func (s *Service) claimTrial(ctx context.Context, l *launch, id string, install 
 }
 
 // matchTrial is claimTrial for a click that the launch brought with it.
-func (s *Service) matchTrial(ctx context.Context, l *launch, id string, answer Answer) (Answer, error) {
+func (s *Service) matchTrial(ctx context.Context, l *launch, id string, answer Answer, click link.Click) (Answer, error) {
 	install := l.record
-	install.Answer = answer
+	install.setAnswer(answer, &click)
 	return s.claimTrial(ctx, l, id, install)
 }
 
@@ -95,7 +109,9 @@ func (s *Service) guessTrial(ctx context.Context, l *launch, first *guess) (Answ
 		return Answer{}, err
 	}
 	install := l.record
-	install.Answer, install.Guess, install.Candidates = answer, g.summary(l, answer.Matched), g.candidates(l.app)
+	install.RefusedClick = cmp.Or(install.RefusedClick, g.refused)
+	install.setAnswer(answer, click)
+	install.Guess, install.Candidates = g.summary(l, answer.Matched), g.candidates(l.app)
 	if click != nil {
 		answer, err = s.claimTrial(ctx, l, trial.Of(click.ID), install)
 		_, err = overIsIgnored(err)

@@ -30,6 +30,8 @@ type UserInstall struct {
 	Verified bool `json:"verified"`
 	// AllEvents are those of the install, whichever user they name, oldest first.
 	AllEvents []*Event `json:"-"`
+	// Shared is set if another user is tied to the install too, so that erasing this one keeps it.
+	Shared bool `json:"-"`
 
 	record *record
 }
@@ -101,5 +103,5 @@ func (s *Service) userInstall(ctx context.Context, app *link.App, userID, instal
 	if err != nil {
 		return UserInstall{}, err
 	}
-	return UserInstall{Install: &r.Install, Verified: ties[i].verified(), AllEvents: events, record: r}, nil
+	return UserInstall{Install: &r.Install, Verified: ties[i].verified(), AllEvents: events, Shared: len(ties) > 1, record: r}, nil
 }

@@ -51,6 +51,8 @@ type Click struct {
 	OS, Environment string
 	// Params are the visitor's own, from Link.VisitorParams.
 	Params map[string]string
+	// Ignored names some parameters of the visit that the link does not take, from Link.IgnoredParams.
+	Ignored []string
 }
 
 // NewClick starts a visit to the link.
@@ -124,6 +126,13 @@ func (s *Signer) Sign(click Click) string {
 	for name, value := range click.Params {
 		raw = appendString(appendString(raw, name), value)
 	}
+	if len(click.Ignored) > 0 {
+		// They only explain, so they are left out of a token that they would make too long.
+		longer := appendString(appendString(raw, ignoredKey), strings.Join(click.Ignored, ","))
+		if len(TokenPrefix)+tokenEncoding.EncodedLen(len(longer)+1+stampLength+macLength) <= MaxTokenLength {
+			raw = longer
+		}
+	}
 	if click.Stamp != 0 {
 		raw = binary.BigEndian.AppendUint32(append(raw, stampLength), click.Stamp)
 	}
@@ -168,6 +177,7 @@ func (s *Signer) Verify(token string) (Click, error) {
 	for i := fixedStrings; i < len(texts); i += 2 {
 		click.Params[texts[i]] = texts[i+1]
 	}
+	click.SetParams(click.Params)
 	return click, nil
 }
 

@@ -49,6 +49,8 @@ type record struct {
 	Holder string `json:"holder,omitempty"`
 	// Clicks are those that have been listed at a network.
 	Clicks []uuid.UUID `json:"clicks,omitempty"`
+	// Next is the trial that a reset has put in this one's place. A record with it has no steps.
+	Next string `json:"next,omitempty"`
 }
 
 // Store is the part of a store.Store that trials use.
@@ -90,7 +92,16 @@ func (t *Trials) Start(ctx context.Context, l *link.Link) (*Trial, error) {
 	return &started, records.At(l.Space(), started.ID).Set(ctx, t.Store, record{Trial: started})
 }
 
+// read returns ErrOver for a trial that has been reset.
 func (t *Trials) read(ctx context.Context, app *link.App, id string) (*record, error) {
+	r, err := t.readAny(ctx, app, id)
+	if err == nil && r.Next != "" {
+		return nil, ErrOver
+	}
+	return r, err
+}
+
+func (t *Trials) readAny(ctx context.Context, app *link.App, id string) (*record, error) {
 	if len(id) != 2*idLength {
 		return nil, ErrOver
 	}
@@ -110,14 +121,32 @@ func (t *Trials) Get(ctx context.Context, app *link.App, id string) (*Trial, err
 	if err != nil {
 		return nil, err
 	}
-	for i := range r.Steps {
-		r.Steps[i].Address = t.masked(id, i, r.Steps[i].Address)
-	}
-	return &r.Trial, nil
+	return t.unmasked(r), nil
 }
 
-// End deletes a trial and its clicks.
-func (t *Trials) End(ctx context.Context, app *link.App, id string) error {
+// Latest is Get, but follows resets to the run that is under way. A code that is still open on a phone is then no real visit.
+func (t *Trials) Latest(ctx context.Context, app *link.App, id string) (*Trial, error) {
+	for {
+		r, err := t.readAny(ctx, app, id)
+		if err != nil {
+			return nil, err
+		}
+		if r.Next == "" {
+			return t.unmasked(r), nil
+		}
+		id = r.Next
+	}
+}
+
+func (t *Trials) unmasked(r *record) *Trial {
+	for i := range r.Steps {
+		r.Steps[i].Address = t.masked(r.ID, i, r.Steps[i].Address)
+	}
+	return &r.Trial
+}
+
+// Replace deletes a trial's steps and clicks, and leaves only a pointer to the next run, which lasts as long as that run.
+func (t *Trials) Replace(ctx context.Context, app *link.App, id string, next *Trial) error {
 	r, err := t.read(ctx, app, id)
 	if err != nil {
 		return err
@@ -127,7 +156,8 @@ func (t *Trials) End(ctx context.Context, app *link.App, id string) error {
 			return err
 		}
 	}
-	return records.At(app.Space(), id).Delete(ctx, t.Store)
+	pointer := record{Trial: Trial{ID: id, Link: r.Link, CreatedAt: r.CreatedAt, ExpiresAt: next.ExpiresAt, Steps: []Step{}}, Next: next.ID}
+	return records.At(app.Space(), id).Set(ctx, t.Store, pointer)
 }
 
 // edit reads the record first for its expiry, which the write must keep.
@@ -138,7 +168,7 @@ func (t *Trials) edit(ctx context.Context, app *link.App, id string, change func
 	}
 	left := r.ExpiresAt.Sub(t.Now())
 	return records.At(app.Space(), id).For(left).Edit(ctx, t.Store, func(r *record) (*record, error) {
-		if r == nil {
+		if r == nil || r.Next != "" {
 			return nil, ErrOver
 		}
 		change(r)
