@@ -28,6 +28,10 @@ type ShownTrial struct {
 
 // Start begins a trial of one of an app's links.
 func (t Trials) Start(ctx context.Context, app *link.App, code string) (*ShownTrial, error) {
+	return t.start(ctx, app, code, false)
+}
+
+func (t Trials) start(ctx context.Context, app *link.App, code string, repeat bool) (*ShownTrial, error) {
 	if code == "" {
 		return nil, problem.Invalid("link", "is required: the code of the link to try").Named("trial_link_required")
 	}
@@ -38,7 +42,7 @@ func (t Trials) Start(ctx context.Context, app *link.App, code string) (*ShownTr
 	if !l.Live(t.Trials.Now()) {
 		return nil, problem.Invalid("link", "has expired or is disabled, so its page would not lead to the app's screen").Named("trial_of_dead_link")
 	}
-	started, err := t.Trials.Start(ctx, l)
+	started, err := t.Trials.Start(ctx, l, repeat)
 	return t.show(app, l, started), err
 }
 
@@ -61,7 +65,7 @@ func (t Trials) Reset(ctx context.Context, app *link.App, id string) (*ShownTria
 	if err != nil {
 		return nil, err
 	}
-	next, err := t.Start(ctx, app, old.Link)
+	next, err := t.start(ctx, app, old.Link, old.Repeat || len(old.Steps) > 0)
 	if err != nil {
 		return nil, err
 	}

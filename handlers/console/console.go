@@ -114,8 +114,8 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 
 	app.GET("/launches", s.like("/installs"), step(rememberDays), step(s.nameBatchFilter), step(s.listLaunches))
 	app.GET("/launches.csv", s.like("/installs.csv"), step(func(v visit) error { return handlers.DownloadInstalls(v.Context, s.Attribution, v.page.App) }))
-	app.GET("/launch", step(s.showLaunch))
-	app.POST("/launch/reset", step(forgetByID(s.Attribution.ResetInstall, "reset")))
+	app.GET("/launch", s.inTurn("/installs"), step(s.showLaunch))
+	app.POST("/launch/reset", step(s.resetLaunch))
 	app.POST("/launch/erase", step(forgetByID(s.Attribution.EraseInstall, "erased")))
 	app.GET("/find", s.inTurn("/installs"), step(s.find))
 	app.GET("/user", step(s.showUser))

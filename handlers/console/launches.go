@@ -34,7 +34,23 @@ func (s *console) showLaunch(v visit) error {
 	if err != nil {
 		return err
 	}
-	return v.show(http.StatusOK, "launch", install)
+	view := web.Launch{Install: install}
+	if refused := install.RefusedClick; refused != nil && refused.Cause == attribution.ClickClaimed {
+		view.Holder, err = s.Attribution.FindHolder(v.ctx(), v.page.App, refused)
+		if err != nil {
+			return err
+		}
+	}
+	return v.show(http.StatusOK, "launch", view)
+}
+
+// resetLaunch returns to the trial that offered the reset, if one did.
+func (s *console) resetLaunch(v visit) error {
+	back := "/launches"
+	if id := v.Query("trial"); id != "" {
+		back = "/trials/" + url.PathEscape(id)
+	}
+	return v.finish(s.Attribution.ResetInstall(v.ctx(), v.page.App, v.Query("id")), v.page.Base()+back, "reset")
 }
 
 func forgetByID(forget func(ctx context.Context, app *link.App, id string) error, notice string) func(visit) error {

@@ -1,7 +1,9 @@
 package console
 
 import (
+	"cmp"
 	"errors"
+	"maps"
 	"net/http"
 	"slices"
 
@@ -10,7 +12,7 @@ import (
 	"github.com/deferlink/deferlink/handlers"
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/catalog"
-	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/qr"
 	"github.com/deferlink/deferlink/internal/trial"
 	"github.com/deferlink/deferlink/store"
@@ -25,7 +27,7 @@ func (s *console) trials() handlers.Trials {
 }
 
 func (s *console) mountTrials(group *gin.RouterGroup) {
-	group.GET("", step(requireWriter), step(s.chooseTrial))
+	group.GET("", step(requireWriter), s.inTurn("/links"), step(s.chooseTrial))
 	group.POST("", step(func(v visit) error { return v.goToTrial(s.trials().Start(v.ctx(), v.page.App, v.input("link"))) }))
 	group.GET("/:id", step(s.showTrial("trial")))
 	group.GET("/:id/steps", step(s.showTrial("trial-steps")))
@@ -47,11 +49,11 @@ func (v visit) goToTrial(started *handlers.ShownTrial, err error) error {
 }
 
 func (s *console) chooseTrial(v visit) error {
-	links, _, err := s.Catalog.Links(v.ctx(), catalog.LinkSearch{App: v.page.App, Limit: pageSize})
+	links, next, err := s.Catalog.Links(v.ctx(), catalog.LinkSearch{App: v.page.App, Text: v.Query("q"), Cursor: v.Query("cursor"), Limit: pageSize})
 	if err != nil {
 		return err
 	}
-	return v.show(http.StatusOK, "trials", slices.DeleteFunc(links, func(l *link.Link) bool { return !l.Live(v.page.Now) }))
+	return v.show(http.StatusOK, "trials", web.TrialLinks{Links: links, Next: next})
 }
 
 func (s *console) showTrial(screen string) func(visit) error {
@@ -61,16 +63,64 @@ func (s *console) showTrial(screen string) func(visit) error {
 			return err
 		}
 		view := web.Trial{Trial: shown.Trial, URL: shown.URL, Text: shown.Report}
-		if len(shown.Steps) > 0 && !view.Has(trial.FirstLaunch) {
-			launches, _, err := s.Attribution.Installs(v.ctx(), v.page.App, store.FeedQuery{NewestFirst: true, Limit: pageSize})
-			if err != nil {
-				return err
-			}
-			launches = slices.DeleteFunc(launches, func(i *attribution.Install) bool { return i.Matched || i.At.Before(shown.Steps[0].At) })
-			view.Strays = launches[:min(len(launches), maxStrays)]
+		view.Counted, err = s.countedLaunches(v, view.Launches())
+		if err != nil {
+			return err
+		}
+		view.Strays, err = s.strayLaunches(v, view)
+		if err != nil {
+			return err
 		}
 		return v.show(http.StatusOK, screen, view)
 	}
+}
+
+// countedLaunches returns, by id, those of the launches that are stored as installs, each with its events.
+func (s *console) countedLaunches(v visit, launches []*attribution.Install) (map[string]*attribution.Install, error) {
+	counted := make(map[string]*attribution.Install)
+	for _, launch := range launches {
+		stored, err := s.Attribution.Install(v.ctx(), v.page.App, launch.InstallID)
+		if problem.Is(err, problem.NotFound) {
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		counted[launch.InstallID] = stored
+	}
+	return counted, nil
+}
+
+// strayLaunches returns the newest unmatched launches that may be the tester's, though no step has them.
+func (s *console) strayLaunches(v visit, view web.Trial) ([]*attribution.Install, error) {
+	from, until := view.CreatedAt, view.ExpiresAt
+	if !view.Repeat {
+		if len(view.Steps) == 0 {
+			return nil, nil
+		}
+		from = view.Steps[0].At
+	}
+	for _, launch := range view.Launches() {
+		if launch.Matched {
+			until = launch.At
+		}
+	}
+	launches, _, err := s.Attribution.Installs(v.ctx(), v.page.App, store.FeedQuery{NewestFirst: true, Limit: pageSize})
+	if err != nil {
+		return nil, err
+	}
+	launches = slices.DeleteFunc(launches, func(i *attribution.Install) bool {
+		return i.Matched || i.At.Before(from) || i.At.After(until) || view.Counted[i.InstallID] != nil
+	})
+	launches = launches[:min(len(launches), maxStrays)]
+	// The feed has no events, and the question before a reset counts them.
+	withEvents, err := s.countedLaunches(v, launches)
+	if err != nil {
+		return nil, err
+	}
+	return slices.SortedFunc(maps.Values(withEvents), func(a, b *attribution.Install) int {
+		return cmp.Or(b.At.Compare(a.At), cmp.Compare(a.InstallID, b.InstallID))
+	}), nil
 }
 
 func (s *console) trialCode(v visit) error {

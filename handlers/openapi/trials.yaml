@@ -56,6 +56,7 @@ components:
               url: {type: string, description: What the phone should open.}
               created_at: {type: string, format: date-time}
               expires_at: {type: string, format: date-time}
+              repeat: {type: boolean, description: The trial took the place of one that a phone had begun.}
               steps: {type: array, maxItems: 100, items: {$ref: "#/components/schemas/TrialStep"}}
               report: {type: string, description: "The steps as text that can be published: it has no address, URL, id or token."}
   schemas:

@@ -38,6 +38,8 @@ type Trial struct {
 	Link      string    `json:"link"`
 	CreatedAt time.Time `json:"created_at"`
 	ExpiresAt time.Time `json:"expires_at"`
+	// Repeat is set if the trial took the place of one that a phone had begun. That phone's launch may be still to come.
+	Repeat bool `json:"repeat,omitempty"`
 	// Steps are oldest first.
 	Steps []Step `json:"steps"`
 }
@@ -84,11 +86,11 @@ func Of(click uuid.UUID) string {
 }
 
 // Start begins a trial of a link.
-func (t *Trials) Start(ctx context.Context, l *link.Link) (*Trial, error) {
+func (t *Trials) Start(ctx context.Context, l *link.Link, repeat bool) (*Trial, error) {
 	var id [idLength]byte
 	_, _ = rand.Read(id[:])
 	now := t.Now().UTC().Truncate(time.Millisecond)
-	started := Trial{ID: hex.EncodeToString(id[:]), Link: l.Code, CreatedAt: now, ExpiresAt: now.Add(Lifetime), Steps: []Step{}}
+	started := Trial{ID: hex.EncodeToString(id[:]), Link: l.Code, CreatedAt: now, ExpiresAt: now.Add(Lifetime), Repeat: repeat, Steps: []Step{}}
 	return &started, records.At(l.Space(), started.ID).Set(ctx, t.Store, record{Trial: started})
 }
 

@@ -1,17 +1,25 @@
 package console
 
 import (
+	"cmp"
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/plan"
 )
 
 // outcome is a first launch's answer in a word or two.
 func (l Language) outcome(install *attribution.Install) string {
+	if len(install.IgnoredParams) > 0 {
+		return l.T("%s, without %s", l.answerName(install), l.listed(install.IgnoredParams))
+	}
+	return l.answerName(install)
+}
+
+func (l Language) answerName(install *attribution.Install) string {
 	switch {
 	case install.Flags.Has(attribution.ExistingUser):
 		return l.name(flagNames, attribution.ExistingUser)
 	case !install.Matched:
-		return l.name(reasonNames, install.Reason)
+		return cmp.Or(l.name(causeNames, causeOf(install)), l.name(reasonNames, install.Reason))
 	case install.Exact:
 		return l.T("Exact")
 	}
@@ -20,6 +28,10 @@ func (l Language) outcome(install *attribution.Install) string {
 
 // explain says in plain words why a first launch got its answer.
 func (l Language) explain(install *attribution.Install) string {
+	return l.sentences(l.explainToken(install), l.explainAnswer(install), l.explainIgnored(install))
+}
+
+func (l Language) explainAnswer(install *attribution.Install) string {
 	guess := install.Guess
 	if guess == nil {
 		guess = new(attribution.GuessSummary)
@@ -27,8 +39,14 @@ func (l Language) explain(install *attribution.Install) string {
 	if install.Matched {
 		return l.explainMatch(install, guess)
 	}
+	if install.Reason == attribution.Expired || install.Reason == attribution.AlreadyClaimed {
+		return l.explainRefusal(install)
+	}
 	if install.Flags.Has(attribution.ExistingUser) {
-		return l.T("This person already had the app, and came by no link.")
+		return l.T("This person already had the app, and no link was matched.")
+	}
+	if install.Reason == attribution.NoCandidate && unusableToken(install) != "" && !guess.AcrossNetworksLimited {
+		return l.T("No click could be matched by device signals either, so no destination was given.")
 	}
 	if guess.AcrossNetworksLimited {
 		return l.T("A click from another network would have been the answer, but this address has had its 3 such answers in 24 hours. No destination was given.")
@@ -47,12 +65,8 @@ func (l Language) explain(install *attribution.Install) string {
 		return l.T("Several people on this network could have made the click, and the likeliest was only %s. No destination was given rather than a stranger's.", percent(guess.Best))
 	case attribution.LowConfidence:
 		return l.T("A click from this network might be this phone's, but only at %s, and the app asks for %s. No destination was given.", percent(guess.Best), percent(guess.MinConfidence))
-	case attribution.Expired:
-		return l.T("There was a click, but it is too old, or its link has been disabled or deleted.")
-	case attribution.AlreadyClaimed:
-		return l.T("The click already belongs to another install, as after a reinstall or a forwarded download.")
 	case attribution.FingerprintingOff:
-		return l.T("The app brought no click token, and guessing from device signals is turned off.")
+		return l.T("The app brought no usable click token, and guessing from device signals is turned off.")
 	}
 	if guess.Clicks > 0 {
 		return l.T("Links were clicked on this network, but on other phones. This person found the app some other way.")

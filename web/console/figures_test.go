@@ -26,7 +26,7 @@ func TestMoney(t *testing.T) {
 func TestALaunchSaysWhatEachFlagMeansAndWhatToDo(t *testing.T) {
 	t.Parallel()
 	flags := attribution.Flags{attribution.NoClick, attribution.TooFast, attribution.InstalledBeforeClick, attribution.NetworkBurst, attribution.ExistingUser}
-	page, err := (&Page{Language: Chinese, URL: new(url.URL), App: &link.App{ID: "shop"}, View: &attribution.Install{Flags: flags}}).Render("launch")
+	page, err := (&Page{Language: Chinese, URL: new(url.URL), App: &link.App{ID: "shop"}, View: Launch{Install: &attribution.Install{Flags: flags}}}).Render("launch")
 	testenv.Must(t, err)
 	for _, flag := range flags {
 		for _, names := range []map[string]string{flagNames, flagMeanings, flagAdvice} {

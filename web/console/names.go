@@ -14,7 +14,7 @@ var (
 		"batch-deleted": "The batch is deleted.", "batches-cleared": "The expired batches are deleted.",
 		"disabled": "The link is disabled.", "enabled": "The link is enabled.", "revoked": "The key is revoked.",
 		"share-disabled": "The share is disabled.", "share-enabled": "The share is enabled.",
-		"reset": "This install can now be matched anew.", "erased": "The record is erased.",
+		"reset": "The install and its events are out of the results, and it can be matched anew.", "erased": "The record is erased.",
 		"user-erased": "The user's events are erased, and so are the installs that nobody else has used.", "name-freed": "The name is freed.",
 		"ref-cleared": "The reference is removed from every batch. Its links keep working.", "ref-absent": "No batch has that reference, so nothing was changed.",
 	}
@@ -40,6 +40,11 @@ var (
 	reasonNames  = map[string]string{
 		"no_candidate": "Organic", "ambiguous": "Too close to call", "low_confidence": "Not sure enough",
 		"expired": "Expired", "already_claimed": "Already claimed", "fingerprinting_off": "Organic",
+	}
+	// causeNames are more exact than reasonNames. Their keys are refusals and tokens' verdicts.
+	causeNames = map[string]string{
+		"invalid": "Damaged token", "other_app": "Another app's token", "too_old": "Click too old", "expired": "Click too old",
+		"link_disabled": "Link disabled", "link_deleted": "Link deleted", "link_expired": "Link expired", "link_gone": "Link disabled or deleted",
 	}
 	filterNames = map[string]string{
 		"source": "Source", "medium": "Medium", "campaign": "Campaign", "link": "Link", "os": "System", "environment": "Browser",

@@ -18,8 +18,29 @@ type Trial struct {
 	*trial.Trial
 	// URL is what the phone opens, and Text the report.
 	URL, Text string
-	// Strays are unmatched first launches since the trial began, while it has none of its own.
+	// Counted has, by id, the installs of the steps that are in the results all the same.
+	Counted map[string]*attribution.Install
+	// Strays are other unmatched first launches that came while the trial awaited its own.
 	Strays []*attribution.Install
+}
+
+// Launches are those of the steps, oldest first.
+func (t Trial) Launches() (launches []*attribution.Install) {
+	for _, step := range t.Steps {
+		if launch := launchOf(&step); launch != nil {
+			launches = append(launches, launch)
+		}
+	}
+	return launches
+}
+
+// launchOf returns nil for a step that has no launch which can be read.
+func launchOf(step *trial.Step) *attribution.Install {
+	if step.Kind != trial.FirstLaunch {
+		return nil
+	}
+	launch, _ := store.Decode[attribution.Install](step.Launch, nil)
+	return launch
 }
 
 // Has reports whether a step of any of these kinds has happened.
@@ -95,7 +116,7 @@ func (p *Page) happened(step *trial.Step) TrialLine {
 	case trial.TagError:
 		line.About = l.T("That is right if the app is not installed. If it is, check the mobile AppID, that this domain is bound to it, and that the link was scanned or came as a share card.")
 	case trial.FirstLaunch:
-		line.Launch, _ = store.Decode[attribution.Install](step.Launch, nil)
+		line.Launch = launchOf(step)
 		if line.Launch == nil {
 			break
 		}

@@ -20,4 +20,10 @@ async function refresh() {
   setTimeout(refresh, pause);
 }
 
+// The steps are replaced as they change, so their forms cannot have listeners of their own.
+steps.addEventListener("submit", (event) => {
+  const question = /** @type {HTMLFormElement} */ (event.target).dataset.question;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
 setTimeout(refresh, pause);

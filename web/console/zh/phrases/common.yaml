@@ -231,7 +231,7 @@
 "TestFlight": "TestFlight"
 "Instead of the store": "替代应用商店"
 "Send people without the app to a web page, TestFlight or a download page.": "让未安装应用的用户前往网页、TestFlight 或下载页。"
-"This install can now be matched anew.": "这次安装可以重新匹配了。"
+"The install and its events are out of the results, and it can be matched anew.": "这次安装及其事件已从统计中扣除，现在可以重新匹配。"
 "TikTok": "TikTok"
 "Time since the click": "距点击的时间"
 "Time zone": "时区"
