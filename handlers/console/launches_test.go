@@ -95,6 +95,7 @@ func TestALaunchsHeadlineGivesItsCause(t *testing.T) {
 		for code, headline := range map[string]string{"disabled": "was disabled", "deleted": "had been deleted", "expired": "was past its expiry"} {
 			want(code, "Link "+code, "/"+code+", but that link "+headline)
 			want(code+"-guess", "Link "+code, "/"+code+", but that link "+headline)
+			want(code+"-guess", "Link "+code, "likely but not certain")
 		}
 		if page := admin.Get(launchPage("close")); !says(page, "Too close to call") || !says(page, "<code>alice</code>") || !says(page, "<code>张三</code>") {
 			t.Error("the clicks that were too close to call cannot be told apart")

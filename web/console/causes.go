@@ -88,6 +88,13 @@ func (l Language) explainRefusal(install *attribution.Install) string {
 	return l.T("There was a click, but its link had been disabled or deleted, or had expired.")
 }
 
+// refusedByGuess reports whether the click that a launch was refused came from a guess, and not from a token or a short link.
+func refusedByGuess(install *attribution.Install) bool {
+	byBareLink := install.RefusedClick != nil && install.RefusedClick.ClickedAt.IsZero()
+	byToken := firstVerdict(install, attribution.TokenExpired, attribution.TokenLinkGone, attribution.TokenClaimed) != ""
+	return install.Guess != nil && !byToken && !byBareLink
+}
+
 func (l Language) explainIgnored(install *attribution.Install) string {
 	if len(install.IgnoredParams) == 0 {
 		return ""

@@ -2,14 +2,17 @@ package console
 
 import (
 	"cmp"
+	"slices"
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/plan"
 )
 
 // outcome is a first launch's answer in a word or two.
 func (l Language) outcome(install *attribution.Install) string {
-	if len(install.IgnoredParams) > 0 {
-		return l.T("%s, without %s", l.answerName(install), l.listed(install.IgnoredParams))
+	// The link may have a value of its own for a name that it ignored.
+	missing := slices.DeleteFunc(slices.Clone(install.IgnoredParams), func(name string) bool { return install.Destination.Params[name] != "" })
+	if len(missing) > 0 {
+		return l.T("%s, without %s", l.answerName(install), l.listed(missing))
 	}
 	return l.answerName(install)
 }
@@ -28,7 +31,7 @@ func (l Language) answerName(install *attribution.Install) string {
 
 // explain says in plain words why a first launch got its answer.
 func (l Language) explain(install *attribution.Install) string {
-	return l.sentences(l.explainToken(install), l.explainAnswer(install), l.explainIgnored(install))
+	return l.sentences(l.explainIgnored(install), l.explainToken(install), l.explainAnswer(install))
 }
 
 func (l Language) explainAnswer(install *attribution.Install) string {
@@ -40,6 +43,9 @@ func (l Language) explainAnswer(install *attribution.Install) string {
 		return l.explainMatch(install, guess)
 	}
 	if install.Reason == attribution.Expired || install.Reason == attribution.AlreadyClaimed {
+		if refusedByGuess(install) {
+			return l.sentences(l.explainRefusal(install), l.T("The click was found by device signals, so this is likely but not certain."))
+		}
 		return l.explainRefusal(install)
 	}
 	if install.Flags.Has(attribution.ExistingUser) {

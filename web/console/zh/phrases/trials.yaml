@@ -13,6 +13,7 @@
 "Steps": "步骤"
 "Copy a report": "复制报告"
 "It has no address or secret, so it can be published to get a browser's rule corrected.": "报告不含地址和密钥，可以公开，用于修正浏览器规则。"
+"An unmatched first launch came at %s, on %s. If it was yours, see why.": "%s 收到一次未匹配的首次启动（%s）。如果是你的手机，请查看原因。"
 "Rule": "规则"
 "An unmatched first launch came at %s, on %s, but not with this click's token or from its network. If it was yours, see why.": "%s 收到一次未匹配的首次启动（%s），它既没有带上这次点击的令牌，也不在同一网络。如果是你的手机，请查看原因。"
 "If nothing happens, the phone cannot reach %s. Check its DNS record, the firewall and the certificate.": "如果没有反应，说明手机访问不到 %s。请检查域名解析、防火墙和证书。"
