@@ -56,7 +56,8 @@ func simulateCauses(s *testserver.Server) {
 		s.AddLink("shop", object{"code": code})
 		from := network()
 		token := from.Click(pixel, code)
-		switch path := "/v1/apps/shop/links/" + code; code {
+		path := "/v1/apps/shop/links/" + code
+		switch code {
 		case "disabled":
 			s.Admin().Do(http.MethodPatch, path, object{"disabled": true}).Want(http.StatusOK)
 		case "expired":
