@@ -114,8 +114,8 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 
 	app.GET("/launches", s.like("/installs"), step(rememberDays), step(s.nameBatchFilter), step(s.listLaunches))
 	app.GET("/launches.csv", s.like("/installs.csv"), download(func(c *gin.Context, app *link.App) error { return handlers.DownloadInstalls(c, s.Attribution, app) }))
-	app.GET("/launch", step(s.showLaunch))
-	app.POST("/launch/reset", step(forgetByID(s.Attribution.ResetInstall, "reset")))
+	app.GET("/launch", s.inTurn("/installs"), step(s.showLaunch))
+	app.POST("/launch/reset", step(s.resetLaunch))
 	app.POST("/launch/erase", step(forgetByID(s.Attribution.EraseInstall, "erased")))
 	app.GET("/find", s.inTurn("/installs"), step(s.find))
 	app.GET("/user", step(s.showUser))

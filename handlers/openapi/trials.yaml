@@ -5,6 +5,7 @@ paths:
       operationId: startTrial
       tags: [trials]
       summary: Begin to follow one phone through a link. Nothing of a trial reaches results, feeds, webhooks or the odds.
+      description: A first launch that brings no token of the trial and is not matched to it cannot be told from a real one, and is counted.
       security: [{key: []}]
       requestBody:
         required: true
@@ -33,7 +34,7 @@ paths:
     post:
       operationId: resetTrial
       tags: [trials]
-      summary: Delete a trial, and begin another of its link with a new id and URL.
+      summary: Delete a trial, and begin another of its link with a new id and URL. The old URL then leads into the new trial.
       security: [{key: []}]
       responses:
         "201": {$ref: "#/components/responses/Trial"}
@@ -55,6 +56,7 @@ components:
               url: {type: string, description: What the phone should open.}
               created_at: {type: string, format: date-time}
               expires_at: {type: string, format: date-time}
+              repeat: {type: boolean, description: The trial took the place of one that a phone had begun.}
               steps: {type: array, maxItems: 100, items: {$ref: "#/components/schemas/TrialStep"}}
               report: {type: string, description: "The steps as text that can be published: it has no address, URL, id or token."}
   schemas:
