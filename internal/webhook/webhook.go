@@ -63,14 +63,10 @@ type Endpoint struct {
 
 // Webhook is what may be shown of an endpoint, and how it is doing.
 type Webhook struct {
-	ID string `json:"id"`
-	// URL has no user or password. BasicAuth is set if the endpoint has them.
-	URL       string    `json:"url"`
-	BasicAuth bool      `json:"basic_auth"`
-	Events    []Type    `json:"events"`
-	CreatedAt time.Time `json:"created_at"`
-	// Secret is set only by Create and RotateSecret.
-	Secret string `json:"secret,omitempty"`
+	// Endpoint has no user or password in its URL, and no old secrets. Only Create and RotateSecret give its Secret.
+	Endpoint
+	// BasicAuth is set if the stored URL has a user or a password.
+	BasicAuth bool `json:"basic_auth"`
 	// OldSecretExpiresAt is set while the secret that was replaced last still signs.
 	OldSecretExpiresAt time.Time `json:"old_secret_expires_at,omitzero"`
 	Health
@@ -181,7 +177,7 @@ func (s *Service) Get(ctx context.Context, app *link.App, id string) (Webhook, e
 
 // settings returns what may be shown of the endpoint, which is no secret, user or password.
 func (h *hook) settings() Webhook {
-	shown := Webhook{ID: h.ID, URL: h.URL, Events: h.Events, CreatedAt: h.CreatedAt}
+	shown := Webhook{Endpoint: Endpoint{ID: h.ID, URL: h.URL, Events: h.Events, CreatedAt: h.CreatedAt}}
 	if old := h.liveOldSecrets(h.Now()); len(old) > 0 {
 		shown.OldSecretExpiresAt = old[len(old)-1].ExpiresAt
 	}

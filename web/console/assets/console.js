@@ -1,4 +1,4 @@
-// Small comforts on every screen. Each screen but the bulk one works without them.
+// Small comforts on every screen. Each screen but the one for uploads works without them.
 
 const toast = /** @type {HTMLElement} */ (document.getElementById("toast"));
 let toastTimer = 0;
