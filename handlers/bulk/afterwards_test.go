@@ -45,8 +45,8 @@ func TestALinkEditedDuringAPauseResumesWithItsBatch(t *testing.T) {
 	testserver.EachStore(t, func(t *testing.T, data store.Store) {
 		api := startShop(t, data)
 		id, _ := upload(api, "", "path,code\na,titled\na,sent-back\na,off-before\na,off-during\na,on-during")
-		patch := func(code string, body any) *testserver.Response {
-			return api.Do(http.MethodPatch, shopLinks+"/"+code, body).Want(http.StatusOK).Has(object{"paused_by_batch": nil})
+		patch := func(code string, body any) {
+			api.Do(http.MethodPatch, shopLinks+"/"+code, body).Want(http.StatusOK).Has(object{"paused_by_batch": nil})
 		}
 		pause := func(paused bool) {
 			api.Do(http.MethodPatch, batches+"/"+id, object{"disabled": paused}).Want(http.StatusOK)

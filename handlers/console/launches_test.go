@@ -105,7 +105,7 @@ func TestALaunchsHeadlineGivesItsCause(t *testing.T) {
 		s.Admin().Get(installs + installID("ignored")).Has(object{"ignored_params": []string{"inviter"}, "destination.url": "shop://item/42?color=red"})
 		s.Admin().Get(installs + installID("deleted")).Has(object{"reason": "expired", "refused_click.cause": "link_deleted"})
 
-		s.Admin().Do(http.MethodDelete, installs + installID("holder"), nil).Want(http.StatusNoContent)
+		s.Admin().Do(http.MethodDelete, installs+installID("holder"), nil).Want(http.StatusNoContent)
 		want("second", "Already claimed", "was not found")
 
 		token := s.Token(testserver.Pixel(), "spring")

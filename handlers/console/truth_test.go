@@ -1,6 +1,7 @@
 package console_test
 
 import (
+	"maps"
 	"net/http"
 	"net/url"
 	"strings"
@@ -58,14 +59,11 @@ func TestSettingsAreDoneOrRefused(t *testing.T) {
 	} {
 		before := []string{"huawei", "play", "apk"}
 		s.PutApp("shop", object{"android": object{"package": "com.example.shop", "apk": "https://cdn.example/shop.apk", "stores": before}})
-		admin.token = find(admin.Get(shop+"/settings"), `name="form_token" value="(\w+)"`)
 		shown := find(admin.Get(shop+"/settings"), `name="shown" value="([^"]+)"`)
 		form, err := url.ParseQuery(shown)
 		testenv.Must(t, err)
 		form.Set("shown", shown)
-		for input, values := range c.changes {
-			form[input] = values
-		}
+		maps.Copy(form, c.changes)
 		elsewhere := admin
 		elsewhere.Client = admin.With("Host", "admin.shop.example:8443")
 		answer := elsewhere.submit(shop+"/settings", form)

@@ -17,6 +17,7 @@ type brokenWriter struct{ http.ResponseWriter }
 func (brokenWriter) Write([]byte) (int, error) { return 0, errGone }
 
 func TestADownloadThatFailsIsCutAndReported(t *testing.T) {
+	t.Parallel()
 	gin.SetMode(gin.ReleaseMode)
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -33,7 +33,7 @@ func TestSeveralRecipientsOnALineNeverPassForOne(t *testing.T) {
 		"name,phone\nLi,13800138000/13900139000":       "2 several_recipients",
 		"张三 13800138000 李四 13800138001 王五 13800138002": "line 1 has 3 phone numbers",
 	} {
-		if got := reading(file); got != want && !(strings.HasPrefix(want, "line") && strings.HasPrefix(got, want)) {
+		if got := reading(file); got != want && (!strings.HasPrefix(want, "line") || !strings.HasPrefix(got, want)) {
 			t.Errorf("%q gives %q, want %q", file, got, want)
 		}
 	}

@@ -32,9 +32,9 @@ func countWithin(t rapid.TB, r *Results, room int, additions []store.Addition) {
 	}
 }
 
-func visitorCredit(app *link.App, at time.Time, campaign, browser string) Credit {
+func visitorCredit(app *link.App, at time.Time, campaign string) Credit {
 	return Credit{
-		Moment: MomentOf(app, at), OS: "ios", Environment: browser, Code: "x",
+		Moment: MomentOf(app, at), OS: "ios", Environment: "safari", Code: "x",
 		Campaign: link.Campaign{Source: "sms", Name: campaign}, VisitorCampaign: true,
 	}
 }
@@ -44,10 +44,10 @@ func TestACampaignsTotalsSurviveAFullMonth(t *testing.T) {
 	r, app := newResults(t), &link.App{ID: "shop", Timezone: "UTC"}
 	for day := range 4 {
 		for campaign := range 5 {
-			countWithin(t, r, 12, visitorCredit(app, march.AddDate(0, 0, -day), fmt.Sprint("c", campaign), "safari").Additions(app, Clicks, 1))
+			countWithin(t, r, 12, visitorCredit(app, march.AddDate(0, 0, -day), fmt.Sprint("c", campaign)).Additions(app, Clicks, 1))
 		}
 	}
-	countWithin(t, r, 12, visitorCredit(app, march, "c3", "safari").Additions(app, RevenueIn("CNY", true), 9900))
+	countWithin(t, r, 12, visitorCredit(app, march, "c3").Additions(app, RevenueIn("CNY", true), 9900))
 
 	q := Query{App: app, Campaign: "C3", Period: LastDays(app, march, 7), Now: march}
 	report, err := r.Report(t.Context(), q)
@@ -87,7 +87,7 @@ func TestAFigureIsRightOrSaidToBeIncomplete(t *testing.T) {
 		want := make(map[[2]string]int64)
 		for range 6 {
 			campaign, inviter := rapid.SampledFrom([]string{"a", "b"}).Draw(t, "campaign"), rapid.SampledFrom([]string{"1", "2"}).Draw(t, "inviter")
-			credit := visitorCredit(app, day("day"), campaign, "safari")
+			credit := visitorCredit(app, day("day"), campaign)
 			credit.VisitorCampaign, credit.Omitted = rapid.Bool().Draw(t, "visitor's"), omissions.Draw(t, "omitted")
 			credit.Params[0] = Row{ByParam("inviter"), inviter}
 			countWithin(t, r, room, append(credit.Additions(app, revenue, 100), credit.Additions(app, EventsNamed("buy", false), 1)...))
@@ -160,7 +160,7 @@ func (m madeUp) EachCount(ctx context.Context, sets []store.CounterSet, prefix s
 func madeUpBreakdown(ctx context.Context, t testing.TB, r *Results, data madeUp, metrics ...Metric) (*Breakdown, error) {
 	app := &link.App{ID: "shop", Timezone: "UTC", ReportParams: []string{"inviter"}}
 	for _, metric := range metrics {
-		r.counts.Add(visitorCredit(app, march, "c", "safari").Additions(app, metric, int64(data.keys))...)
+		r.counts.Add(visitorCredit(app, march, "c").Additions(app, metric, int64(data.keys))...)
 	}
 	testenv.Must(t, r.counts.Flush(t.Context()))
 	data.Store = r.store
@@ -178,8 +178,7 @@ func TestABreakdownStopsWithItsContext(t *testing.T) {
 	}
 }
 
-// It measures the heap, so it does not run in parallel.
-func TestABreakdownsMemoryIsBounded(t *testing.T) {
+func TestABreakdownsMemoryIsBounded(t *testing.T) { //nolint:paralleltest // It measures the heap.
 	for name, c := range map[string]struct {
 		data    madeUp
 		metrics []Metric
@@ -212,7 +211,7 @@ func liveHeap() uint64 {
 func TestAListOfCampaignsThatIsCutSaysSo(t *testing.T) {
 	t.Parallel()
 	r, app := newResults(t), &link.App{ID: "shop", Timezone: "UTC"}
-	r.counts.Add(visitorCredit(app, march, "c", "safari").Additions(app, Clicks, 1)...)
+	r.counts.Add(visitorCredit(app, march, "c").Additions(app, Clicks, 1)...)
 	for i := range maxCampaigns {
 		r.counts.Add(store.Addition{CounterSet: setsOf(app).by("2028-03", ByCampaign, Clicks), Counter: strconv.Itoa(i) + keyEnd, Amount: 1})
 	}

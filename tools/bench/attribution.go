@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/deferlink/deferlink/internal/attribution"
@@ -123,5 +124,11 @@ func (b *bench) reportTime(t *target, name, path string, past func(countFunc)) {
 		times[i] = time.Since(started)
 	}
 	slices.Sort(times)
-	fmt.Printf("%s: %.2f s.\n", name, times[len(times)/2].Seconds())
+	const atOnce = 12
+	var readers sync.WaitGroup
+	for range atOnce {
+		readers.Go(func() { t.adminOf(own.ID, http.MethodGet, path, "", new(struct{})) })
+	}
+	readers.Wait()
+	fmt.Printf("%s: %.2f s. Peak server memory so far, after %d at once: %d MB.\n", name, times[len(times)/2].Seconds(), atOnce, t.peakMegabytes())
 }
