@@ -1,0 +1,27 @@
+package handlers
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestEveryDownloadIsAHeavyRouteAndEveryHeavyRouteExists(t *testing.T) {
+	t.Parallel()
+	documented, err := queryNames()
+	if err != nil {
+		t.Fatal(err)
+	}
+	listed := make(map[string]bool)
+	for route := range heavyRoutes {
+		route = withoutPathNames("/v1/apps/:app" + route)
+		listed[route] = true
+		if documented[route] == nil {
+			t.Errorf("%s is no route of the API", route)
+		}
+	}
+	for route := range documented {
+		if strings.HasSuffix(route, ".csv") && !listed[route] {
+			t.Errorf("%s does not wait for a turn", route)
+		}
+	}
+}
