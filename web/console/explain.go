@@ -2,9 +2,10 @@ package console
 
 import (
 	"cmp"
+	"slices"
+
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/plan"
-	"slices"
 )
 
 // outcome is a first launch's answer in a word or two.
