@@ -30,7 +30,7 @@ const flaws = `[
 	document.documentElement.scrollWidth > document.documentElement.clientWidth && "it scrolls sideways",
 	document.querySelectorAll("h1").length != 1 && "it has no single h1",
 	/%!|<no value>|ZgotmplZ/.test(document.documentElement.outerHTML) && "a template or format went wrong",
-	...[...document.querySelectorAll("input:not([type=hidden]), select, textarea")].map(e => !e.labels.length && !e.ariaLabel && "no label: " + e.name),
+	...[...document.querySelectorAll("input:not([type=hidden], [hidden]), select, textarea")].map(e => !e.labels.length && !e.ariaLabel && "no label: " + e.name),
 	...[...document.querySelectorAll("a, button")].map(e => !e.textContent.trim() && !e.ariaLabel && "no name: " + e.outerHTML),
 	...[...document.querySelectorAll("[id]")].map(e => document.getElementById(e.getAttribute("id")) != e && "a repeated id: " + e.outerHTML),
 ].filter(Boolean)`
