@@ -42,6 +42,9 @@ type Grant struct {
 	Hash string `json:"hash"`
 	// ReadOnly is set if the key may change nothing.
 	ReadOnly bool `json:"read_only,omitempty"`
+	// KeyName and KeyID are those of an app's key. The admin key has neither.
+	KeyName string `json:"-"`
+	KeyID   string `json:"-"`
 
 	loaded *link.App
 }
@@ -152,6 +155,7 @@ func (k *Keys) Recheck(ctx context.Context, grant Grant) (Grant, error) {
 		return Grant{}, errWrongKey
 	}
 	grant.ReadOnly, grant.loaded = stored.ReadOnly, app
+	grant.KeyName, grant.KeyID = stored.Name, stored.ID
 	return grant, nil
 }
 
