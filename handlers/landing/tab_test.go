@@ -90,10 +90,15 @@ func (tab *tab) take(kind string) []string {
 	return taken
 }
 
-// want checks the reports of a kind since the last call, each by its start.
+// want checks the reports of a kind since the last call, each by its start. It waits for
+// as many as it wants, because Chromium can report a frame's navigation after the script has returned.
 func (tab *tab) want(kind string, starts ...string) []string {
 	tab.t.Helper()
-	got := tab.take(kind)
+	var got []string
+	testenv.Eventually(tab.t, fmt.Sprintf("the page reports the %s %q", kind, starts), func() bool {
+		got = append(got, tab.take(kind)...)
+		return len(got) >= len(starts)
+	})
 	if !slices.EqualFunc(got, starts, strings.HasPrefix) {
 		tab.t.Fatalf("%s: got %q, want %q", kind, got, starts)
 	}
