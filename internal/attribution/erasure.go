@@ -123,7 +123,7 @@ func (s *Service) tryEraseUserFrom(ctx context.Context, app *link.App, userID, i
 	if err := s.Store.DeleteEvents(ctx, app.Space(), installID, theirEvents); err != nil {
 		return err
 	}
-	return s.changeActivity(ctx, app, installID, func(a *activity) error {
+	return s.changeState(ctx, app, installID, func(a *installState) error {
 		return a.setTies(ctx, slices.DeleteFunc(slices.Clone(a.ties), isTheirs))
 	})
 }

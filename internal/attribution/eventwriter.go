@@ -27,9 +27,9 @@ type eventWriter struct {
 	event Event
 
 	// These are the event's install, as it was read.
-	activity *activity
-	install  *record
-	counted  counted
+	state   *installState
+	install *record
+	counted counted
 
 	warnings []Warning
 }
@@ -67,7 +67,7 @@ func (w *eventWriter) record(ctx context.Context) error {
 		w.warnings = append(w.warnings, DuplicateID)
 		return w.renewOnly(ctx, place.earlier.Event)
 	}
-	if err := w.activity.updateTies(ctx, w.event.tie()); err != nil {
+	if err := w.state.updateTies(ctx, w.event.tie()); err != nil {
 		return err
 	}
 	if err := w.save(ctx, place); err != nil {
@@ -81,17 +81,17 @@ func (w *eventWriter) readInstall(ctx context.Context) (err error) {
 		return err
 	}
 	if w.event.ByUser {
-		w.activity, err = w.activityOfUser(ctx)
+		w.state, err = w.stateOfUser(ctx)
 	} else {
-		w.activity, err = w.readActivity(ctx, w.app, w.event.InstallID, w.slotIDs()...)
+		w.state, err = w.readState(ctx, w.app, w.event.InstallID, w.slotIDs()...)
 	}
 	if err != nil {
 		return err
 	}
-	if !w.activity.exists() {
+	if !w.state.exists() {
 		return store.ErrNotFound
 	}
-	w.install, err = decodeRecord(w.activity.stored.Data, nil)
+	w.install, err = decodeRecord(w.state.stored.Data, nil)
 	if err != nil {
 		return err
 	}
@@ -99,16 +99,16 @@ func (w *eventWriter) readInstall(ctx context.Context) (err error) {
 	return err
 }
 
-// activityOfUser finds the install of the user's latest verified tie. An earlier install comes first
+// stateOfUser finds the install of the user's latest verified tie. An earlier install comes first
 // if it already has the event's id, so that a retry counts once and a refund goes where its purchase went.
-func (w *eventWriter) activityOfUser(ctx context.Context) (*activity, error) {
+func (w *eventWriter) stateOfUser(ctx context.Context) (*installState, error) {
 	index, err := w.readUserIndex(ctx, w.app, w.event.UserID)
 	if err != nil {
 		return nil, err
 	}
-	var found []*activity
+	var found []*installState
 	for _, entry := range index.verifiedLatestFirst() {
-		a, err := w.readActivity(ctx, w.app, entry.Install, w.slotIDs()...)
+		a, err := w.readState(ctx, w.app, entry.Install, w.slotIDs()...)
 		if err != nil {
 			return nil, err
 		}
@@ -142,7 +142,7 @@ func (w *eventWriter) findSlot() (slot, error) {
 	var free []string
 	var found slot
 	for _, id := range w.slotIDs() {
-		data := w.activity.stored.Events[id]
+		data := w.state.stored.Events[id]
 		if data == nil {
 			free = append(free, id)
 			continue
@@ -173,7 +173,7 @@ func (w *eventWriter) markRetention(ctx context.Context) error {
 		return nil
 	}
 	mark := &storedEvent{Metric: metric, Counted: w.counted}
-	write := w.activity.prepare(" "+string(metric), mark)
+	write := w.state.prepare(" "+string(metric), mark)
 	write.Unlisted, write.Additions = true, mark.additions(w.app, w.install, 1)
 	_, err := w.Store.SaveEvent(ctx, write)
 	return err
@@ -181,10 +181,10 @@ func (w *eventWriter) markRetention(ctx context.Context) error {
 
 // renewOnly does all that an event does but store it: it ties its user, and keeps the install alive.
 func (w *eventWriter) renewOnly(ctx context.Context, event *Event) error {
-	if err := w.activity.updateTies(ctx, event.tie()); err != nil {
+	if err := w.state.updateTies(ctx, event.tie()); err != nil {
 		return err
 	}
-	if err := w.activity.renew(ctx); err != nil {
+	if err := w.state.renew(ctx); err != nil {
 		return err
 	}
 	return w.confirmTie(ctx, event)
@@ -220,7 +220,7 @@ func (w *eventWriter) saveAs(ctx context.Context, place slot, name string) error
 	if w.install.Counted == nil {
 		own.Counted.LinkBirth = w.counted.LinkBirth
 	}
-	if open := w.activity.openBefore(w.event.At, w.install); open != nil {
+	if open := w.state.openBefore(w.event.At, w.install); open != nil {
 		own.Reengagement, own.Reengaged = &open.Reengagement, &open.Counted
 	}
 	counted, err := w.admitCurrency(ctx)
@@ -233,18 +233,18 @@ func (w *eventWriter) saveAs(ctx context.Context, place slot, name string) error
 	}
 
 	additions := w.additionsOf(own)
-	write := w.activity.prepare(place.id, own)
+	write := w.state.prepare(place.id, own)
 	write.Event.Keep, write.Renew = w.KeepInstalls, w.KeepInstalls
-	write.Limit = maxEvents + w.activity.marks()
+	write.Limit = maxEvents + w.state.marks()
 	if w.event.Verified {
-		write.Limit = maxVerifiedEvents + w.activity.marks()
+		write.Limit = maxVerifiedEvents + w.state.marks()
 	}
 	write.Additions = additions
 	if place.earlier != nil {
 		write.Replacing = place.data
 		write.Additions = append(write.Additions, place.earlier.additions(w.app, w.install, -1)...)
 	}
-	return w.activity.write(ctx, write)
+	return w.state.write(ctx, write)
 }
 
 // additionsOf counts an event in as much detail as it may have, and records in the event how much that is.
@@ -263,9 +263,9 @@ func (w *eventWriter) confirmTie(ctx context.Context, event *Event) error {
 	if event.UserID == "" {
 		return nil
 	}
-	wanted := w.activity.tieTo(event.UserID).joinedWith(event.tie())
+	wanted := w.state.tieTo(event.UserID).joinedWith(event.tie())
 	wanted.UserID = event.UserID
-	listed, err := w.activity.index(ctx, &wanted)
+	listed, err := w.state.index(ctx, &wanted)
 	if err != nil {
 		return err
 	}

@@ -80,7 +80,7 @@ func (o linkOpen) brought(install *record) bool {
 }
 
 // openBefore returns the open that an event of some time is credited to, or nil.
-func (a *activity) openBefore(at time.Time, install *record) *linkOpen {
+func (a *installState) openBefore(at time.Time, install *record) *linkOpen {
 	window := a.app.ReengagementWindow()
 	for _, open := range slices.Backward(a.opens) {
 		// Many senders date an event to the second.
@@ -98,7 +98,7 @@ func (a *activity) openBefore(at time.Time, install *record) *linkOpen {
 // noteOpen stores an open with its install. The user gets their screen even while the store is down, so the open then waits in the queue.
 func (s *Service) noteOpen(ctx context.Context, app *link.App, installID string, open linkOpen) error {
 	save := func(ctx context.Context) error {
-		err := s.changeActivity(ctx, app, installID, func(a *activity) error { return a.addOpen(ctx, open) })
+		err := s.changeState(ctx, app, installID, func(a *installState) error { return a.addOpen(ctx, open) })
 		if err == nil || store.Refused(err) {
 			return nil // The install or its app has been deleted meanwhile.
 		}
@@ -117,7 +117,7 @@ func (s *Service) noteOpen(ctx context.Context, app *link.App, installID string,
 }
 
 // addOpen also renews the install. It can be repeated.
-func (a *activity) addOpen(ctx context.Context, open linkOpen) error {
+func (a *installState) addOpen(ctx context.Context, open linkOpen) error {
 	if a.exists() {
 		if err := a.updateTies(ctx, tie{}); err != nil {
 			return err

@@ -80,7 +80,7 @@ func tiesIn(history store.History) ([]tie, error) {
 }
 
 // tieTo returns the zero tie if the install has none to the user.
-func (a *activity) tieTo(userID string) tie {
+func (a *installState) tieTo(userID string) tie {
 	i := slices.IndexFunc(a.ties, func(t tie) bool { return t.UserID == userID })
 	if i < 0 {
 		return tie{}
@@ -90,7 +90,7 @@ func (a *activity) tieTo(userID string) tie {
 
 // updateTies adds a tie, unless it has no user, and makes all the install's ties last as long as a renewal would make the install.
 // It writes only if one is new, newly verified or about to run out.
-func (a *activity) updateTies(ctx context.Context, added tie) error {
+func (a *installState) updateTies(ctx context.Context, added tie) error {
 	ties := slices.Clone(a.ties)
 	known := a.tieTo(added.UserID)
 	if added.UserID != "" && (known.UserID == "" || added.verified() && !known.verified()) {
@@ -101,7 +101,7 @@ func (a *activity) updateTies(ctx context.Context, added tie) error {
 }
 
 // indexTies writes the ties that are due to their users' indexes, and then makes the list the install's.
-func (a *activity) indexTies(ctx context.Context, ties []tie, due func(tie) bool) error {
+func (a *installState) indexTies(ctx context.Context, ties []tie, due func(tie) bool) error {
 	if !slices.ContainsFunc(ties, due) {
 		return nil
 	}
@@ -134,7 +134,7 @@ func (a *activity) indexTies(ctx context.Context, ties []tie, due func(tie) bool
 	return a.setTies(ctx, kept)
 }
 
-func (a *activity) setTies(ctx context.Context, ties []tie) error {
+func (a *installState) setTies(ctx context.Context, ties []tie) error {
 	if slices.Equal(ties, a.ties) {
 		return nil
 	}
@@ -146,4 +146,6 @@ func (a *activity) setTies(ctx context.Context, ties []tie) error {
 }
 
 // neededUntil is when the install would end if it were renewed now.
-func (a *activity) neededUntil() time.Time { return time.Now().Add(max(a.KeepInstalls, a.stored.Keep)) }
+func (a *installState) neededUntil() time.Time {
+	return time.Now().Add(max(a.KeepInstalls, a.stored.Keep))
+}

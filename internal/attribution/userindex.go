@@ -153,7 +153,7 @@ func (s *Service) editUserIndex(ctx context.Context, app *link.App, userID strin
 }
 
 // index lists the install in the index of a tie's user, and sets the tie's IndexedUntil. It reports false if there is no room.
-func (a *activity) index(ctx context.Context, t *tie) (listed bool, _ error) {
+func (a *installState) index(ctx context.Context, t *tie) (listed bool, _ error) {
 	needed := a.neededUntil()
 	until := needed.Add(a.KeepInstalls / spareLifetimeDivisor).UTC().Truncate(time.Millisecond)
 	index, err := a.editUserIndex(ctx, a.app, t.UserID, func(x *userIndex) bool {

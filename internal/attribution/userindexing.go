@@ -125,7 +125,7 @@ func (s *Service) indexInstall(ctx context.Context, app *link.App, installID str
 	if err != nil || len(found) == 0 {
 		return err
 	}
-	return s.changeActivity(ctx, app, installID, func(a *activity) error {
+	return s.changeState(ctx, app, installID, func(a *installState) error {
 		if !a.exists() {
 			return nil
 		}

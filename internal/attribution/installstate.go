@@ -9,9 +9,9 @@ import (
 	"github.com/deferlink/deferlink/store"
 )
 
-// activity is an install as it was read, with its last opens and its ties to users.
+// installState is an install as it was read, with its last opens and its ties to users.
 // Its writes are refused with store.ErrChanged if another has come between.
-type activity struct {
+type installState struct {
 	*Service
 	app    *link.App
 	id     string
@@ -21,13 +21,13 @@ type activity struct {
 	ties  []tie
 }
 
-// readActivity also reads the events of some ids. It does not fail for an install that has no answer.
-func (s *Service) readActivity(ctx context.Context, app *link.App, installID string, eventIDs ...string) (*activity, error) {
+// readState also reads the events of some ids. It does not fail for an install that has no answer.
+func (s *Service) readState(ctx context.Context, app *link.App, installID string, eventIDs ...string) (*installState, error) {
 	excerpt, err := s.Store.Excerpt(ctx, app.Space(), installID, append(eventIDs, opensMark, usersMark)...)
 	if err != nil {
 		return nil, err
 	}
-	a := &activity{Service: s, app: app, id: installID, stored: excerpt}
+	a := &installState{Service: s, app: app, id: installID, stored: excerpt}
 	a.opens, err = decodeList[linkOpen](excerpt.Events[opensMark])
 	if err != nil {
 		return nil, err
@@ -51,10 +51,10 @@ func decodeList[T any](data []byte) ([]T, error) {
 	return *list, nil
 }
 
-// changeActivity runs a change on an install's activity, and again on a new reading if another write came between.
-func (s *Service) changeActivity(ctx context.Context, app *link.App, installID string, change func(*activity) error) error {
+// changeState runs a change on an install's state, and again on a new reading if another write came between.
+func (s *Service) changeState(ctx context.Context, app *link.App, installID string, change func(*installState) error) error {
 	for {
-		a, err := s.readActivity(ctx, app, installID)
+		a, err := s.readState(ctx, app, installID)
 		if err != nil {
 			return err
 		}
@@ -64,10 +64,10 @@ func (s *Service) changeActivity(ctx context.Context, app *link.App, installID s
 	}
 }
 
-func (a *activity) exists() bool { return len(a.stored.Data) > 0 }
+func (a *installState) exists() bool { return len(a.stored.Data) > 0 }
 
 // marks is how many of the install's stored events are the two marks, which must not take the room of real ones.
-func (a *activity) marks() (count int) {
+func (a *installState) marks() (count int) {
 	for _, id := range []string{opensMark, usersMark} {
 		if a.stored.Events[id] != nil {
 			count++
@@ -77,7 +77,7 @@ func (a *activity) marks() (count int) {
 }
 
 // prepare returns a write that adds a listed event.
-func (a *activity) prepare(id string, value any) store.EventWrite {
+func (a *installState) prepare(id string, value any) store.EventWrite {
 	return store.EventWrite{
 		Event:       store.Event{App: a.app.Space(), Install: a.id, ID: id, Data: store.Encode(value)},
 		InstallData: a.stored.Data, Keep: a.KeepInstalls,
@@ -85,13 +85,13 @@ func (a *activity) prepare(id string, value any) store.EventWrite {
 }
 
 // prepareMark returns a write that replaces a mark as it was read.
-func (a *activity) prepareMark(id string, value any) store.EventWrite {
+func (a *installState) prepareMark(id string, value any) store.EventWrite {
 	write := a.prepare(id, value)
 	write.Unlisted, write.Replacing = true, a.stored.Events[id]
 	return write
 }
 
-func (a *activity) write(ctx context.Context, write store.EventWrite) error {
+func (a *installState) write(ctx context.Context, write store.EventWrite) error {
 	existing, err := a.Store.SaveEvent(ctx, write)
 	if a.Recorded != nil && !write.Unlisted {
 		a.Recorded(a.app)
@@ -108,6 +108,6 @@ func (a *activity) write(ctx context.Context, write store.EventWrite) error {
 }
 
 // renew starts the install's lifetime anew. Call updateTies first, so that its users can find it for as long.
-func (a *activity) renew(ctx context.Context) error {
+func (a *installState) renew(ctx context.Context) error {
 	return a.Store.RenewInstall(ctx, a.app.Space(), a.id, a.KeepInstalls)
 }
