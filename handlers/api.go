@@ -67,7 +67,7 @@ func (settings API) Mount(r *Routes) error {
 	r.App.GET("/links/:code", a.getLink)
 	r.App.PATCH("/links/:code", a.patchLink)
 	r.App.DELETE("/links/:code", a.deleteLink)
-	r.App.POST("/shares", a.keyedShare)
+	r.App.POST("/shares", Unrecorded, a.keyedShare)
 
 	r.App.GET("/installs", a.listInstalls)
 	r.App.GET("/installs.csv", a.downloadInstalls)
@@ -75,7 +75,7 @@ func (settings API) Mount(r *Routes) error {
 	r.App.POST("/installs/:id/reset", a.resetInstall)
 	r.App.DELETE("/installs/:id", a.eraseInstall)
 	r.App.GET("/events", a.listEvents)
-	r.App.POST("/events", a.verifiedEvent)
+	r.App.POST("/events", Unrecorded, a.verifiedEvent)
 	r.App.GET("/event-names", a.listEventNames)
 	r.App.DELETE("/event-names/:name", a.freeEventName)
 	r.App.GET("/users/:id", a.getUser)
@@ -86,6 +86,7 @@ func (settings API) Mount(r *Routes) error {
 	r.App.POST("/keys", requireAdmin, a.issueKey)
 	r.App.GET("/keys", requireAdmin, a.listKeys)
 	r.App.DELETE("/keys/:id", requireAdmin, a.revokeKey)
+	a.mountActivity(r)
 	return mountOpenAPI(r.Public)
 }
 

@@ -21,6 +21,16 @@ func GrantOf(c *gin.Context) access.Grant { return c.MustGet(grantKey{}).(access
 // AppOf is the app of a request on Routes.App, fresh from the store.
 func AppOf(c *gin.Context) *link.App { return c.MustGet(appKey{}).(*link.App) }
 
+// SetApp tells AppOf and the activity log which app a request is about.
+func SetApp(c *gin.Context, app *link.App) { c.Set(appKey{}, app) }
+
+// appIfAny is AppOf for a request that may be about no app.
+func appIfAny(c *gin.Context) *link.App {
+	value, _ := c.Get(appKey{})
+	app, _ := value.(*link.App)
+	return app
+}
+
 func (r *Routes) requireKey(c *gin.Context) {
 	grant, err := r.checkKey(c)
 	if err == nil {
@@ -31,6 +41,7 @@ func (r *Routes) requireKey(c *gin.Context) {
 		return
 	}
 	c.Set(grantKey{}, grant)
+	r.Recording(c, grant)
 }
 
 func (r *Routes) checkKey(c *gin.Context) (access.Grant, error) {
@@ -53,7 +64,7 @@ func (r *Routes) requireApp(c *gin.Context) {
 		return
 	}
 	if app := GrantOf(c).LoadedApp(); app != nil {
-		c.Set(appKey{}, app)
+		SetApp(c, app)
 		return
 	}
 	app, err := r.config.Catalog.LoadApp(c.Request.Context(), c.Param("app"))
@@ -61,7 +72,7 @@ func (r *Routes) requireApp(c *gin.Context) {
 		Fail(c, err)
 		return
 	}
-	c.Set(appKey{}, app)
+	SetApp(c, app)
 }
 
 func requireAdmin(c *gin.Context) {

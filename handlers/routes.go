@@ -15,6 +15,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/internal/access"
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
@@ -25,6 +26,7 @@ import (
 type Config struct {
 	Catalog        *catalog.Catalog
 	Access         *access.Keys
+	Activity       *activity.Log
 	TrustedProxies []netip.Prefix
 	// ProxyHeaders are more trusted proxies, each with the header that it writes in place of X-Forwarded-For.
 	ProxyHeaders map[netip.Prefix]string

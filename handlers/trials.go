@@ -6,6 +6,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -28,7 +29,12 @@ type ShownTrial struct {
 
 // Start begins a trial of one of an app's links.
 func (t Trials) Start(ctx context.Context, app *link.App, code string) (*ShownTrial, error) {
-	return t.start(ctx, app, code, false)
+	started, err := t.start(ctx, app, code, false)
+	if err != nil {
+		return nil, err
+	}
+	activity.Record(ctx, app, activity.Change{Action: activity.TrialStarted, Object: started.Link})
+	return started, nil
 }
 
 func (t Trials) start(ctx context.Context, app *link.App, code string, repeat bool) (*ShownTrial, error) {
@@ -69,7 +75,11 @@ func (t Trials) Reset(ctx context.Context, app *link.App, id string) (*ShownTria
 	if err != nil {
 		return nil, err
 	}
-	return next, t.Trials.Replace(ctx, app, id, next.Trial)
+	if err := t.Trials.Replace(ctx, app, id, next.Trial); err != nil {
+		return nil, err
+	}
+	activity.Record(ctx, app, activity.Change{Action: activity.TrialReset, Object: old.Link})
+	return next, nil
 }
 
 func (t Trials) show(app *link.App, l *link.Link, found *trial.Trial) *ShownTrial {

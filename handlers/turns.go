@@ -34,6 +34,8 @@ var heavyRoutes = map[string]workKind{
 	"/batches":                  listWork,
 	"/installs":                 listWork,
 	"/events":                   listWork,
+	"/activity":                 listWork,
+	"/activity.csv":             streamedDownload,
 	"/results":                  reportWork,
 	"/breakdown":                reportWork,
 	"/links/:code/shares":       reportWork,
@@ -96,8 +98,10 @@ func (r *Routes) InTurn(c *gin.Context, route string) error {
 	case reportWork:
 		return untilFirstWrite(c, r.queues.reports, writer)
 	case tableDownload:
+		writer.BeforeWrite = downloadRecorder(c, route)
 		return r.download(c, r.makeThenSend)
 	case streamedDownload:
+		writer.BeforeWrite = downloadRecorder(c, route)
 		return r.download(c, stream)
 	}
 	return fmt.Errorf("%s is not a heavy route", route)

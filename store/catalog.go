@@ -99,6 +99,13 @@ type ValueEdits interface {
 	EditValue(ctx context.Context, name string, keep time.Duration, edit func([]byte) ([]byte, error)) error
 }
 
+// ValuePages reads ranges of values that are too large to hold in memory.
+type ValuePages interface {
+	// ValuesAfter returns, ordered by name, the first values kept for good whose names start with
+	// prefix and sort after prefix+after. It returns fewer than limit only at the end of the range.
+	ValuesAfter(ctx context.Context, prefix, after string, limit int) ([]Value, error)
+}
+
 // AppValues starts the names of the values that are deleted with an app.
 func AppValues(app string) string { return "apps/" + app + "/" }
 

@@ -64,6 +64,7 @@ type Store interface {
 	Links
 	Values
 	ValueEdits
+	ValuePages
 	Sightings
 	Installs
 	Histories

@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"time"
 
 	"github.com/deferlink/deferlink/internal/access"
 	"github.com/deferlink/deferlink/internal/access/keyring"
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/store"
 )
 
@@ -28,8 +30,10 @@ func (c *replaceAdminCommand) Run(ctx context.Context, std streams) error {
 		if os.Getenv(adminKeyVariable) != "" {
 			fmt.Fprintln(std.err, "Note: a server started with", adminKeyVariable, "ignores the stored key.")
 		}
-		_, err = fmt.Fprintln(std.out, key)
-		return err
+		if _, err := fmt.Fprintln(std.out, key); err != nil {
+			return err
+		}
+		return recordCommand(ctx, data, activity.Change{Action: activity.AdminKeyReplaced})
 	})
 }
 
@@ -43,9 +47,19 @@ func (c *rotateSigningCommand) Run(ctx context.Context, std streams) error {
 		if err := keyring.Rotate(ctx, data, time.Now(), c.Revoke); err != nil {
 			return err
 		}
-		_, err := fmt.Fprintf(std.out, "Running servers sign with the new key in about %v.\n", keyring.Handover)
-		return err
+		if _, err := fmt.Fprintf(std.out, "Running servers sign with the new key in about %v.\n", keyring.Handover); err != nil {
+			return err
+		}
+		return recordCommand(ctx, data, activity.Change{Action: activity.SigningKeyRotated, After: map[string]bool{"revoke": c.Revoke}})
 	})
+}
+
+// recordCommand adds a command's change to the server's activity log.
+func recordCommand(ctx context.Context, data store.Store, change activity.Change) error {
+	log := activity.New(data, time.Now, slog.New(slog.DiscardHandler))
+	ctx, _ = log.Begin(ctx, activity.CommandLine)
+	activity.Record(ctx, nil, change)
+	return log.Flush(ctx)
 }
 
 // use runs a job on a store that already exists.

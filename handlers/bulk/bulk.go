@@ -78,6 +78,7 @@ func (b *Batches) create(c *gin.Context) {
 	case request.Verdict.BadRows > 0:
 		refuse(c, request.Verdict)
 	case request.dryRun:
+		handlers.Unrecorded(c)
 		summary := gin.H{"count": request.Verdict.Rows, "expired": request.Verdict.Expired}
 		if request.Table != nil {
 			summary["columns"], summary["header_row"] = request.Table.Columns, request.Table.HeaderRow()

@@ -42,6 +42,7 @@ type Config struct {
 	Reports     reports.Reports
 	QR          qr.Codes
 	Webhooks    *webhook.Service
+	Activity    handlers.Activity
 	Now         func() time.Time
 	// Capacity tells how full the store is. It may be nil.
 	Capacity *capacity.Monitor
@@ -72,11 +73,12 @@ func Mount(routes *handlers.Routes, config Config) error {
 	open.GET("/sign-in", step(signInForm))
 	open.POST("/sign-in", step(s.signIn))
 
-	signedIn := open.Group("", step(s.requireSession))
+	signedIn := open.Group("", step(s.requireSession), s.record)
 	signedIn.GET("", step(s.home))
 	signedIn.GET("/", step(s.home))
-	signedIn.POST("/sign-out", step(s.signOut))
+	signedIn.POST("/sign-out", handlers.Unrecorded, step(s.signOut))
 	signedIn.GET("/apps", step(requireAdmin), step(s.listApps))
+	signedIn.GET("/activity", step(requireAdmin), step(s.listActivity))
 	signedIn.GET("/new-app", step(requireAdmin), step(appForm))
 	signedIn.POST("/new-app", step(requireAdmin), step(s.saveApp))
 	signedIn.GET("/new-app/preview", step(requireAdmin), step(previewPage))
@@ -108,7 +110,7 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	s.mountBatches(app.Group("/batches"))
 	app.GET("/bulk", step(requireWriter), step(func(v visit) error { return v.show(http.StatusOK, "bulk", web.Form{}) }))
 	app.GET("/bulk/example.csv", step(bulkExample))
-	app.POST("/bulk/check", step(s.bulk(false)))
+	app.POST("/bulk/check", handlers.Unrecorded, step(s.bulk(false)))
 	app.POST("/bulk/create", step(s.bulk(true)))
 	app.GET("/bulk/progress/:key", func(c *gin.Context) { s.Batches.Progress(c, visitOf(c).page.App) })
 
@@ -120,6 +122,10 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	app.GET("/find", s.inTurn("/installs"), step(s.find))
 	app.GET("/user", step(s.showUser))
 	app.POST("/user/erase", step(forgetByID(s.Attribution.EraseUser, "user-erased")))
+
+	app.GET("/activity", s.like("/activity"), step(s.listActivity))
+	app.GET("/activity.csv", s.like("/activity.csv"), download(s.Activity.Download))
+	app.POST("/activity/:id/restore", step(s.restoreLink))
 
 	admin := app.Group("", step(requireAdmin))
 	admin.GET("/settings", step(appForm))

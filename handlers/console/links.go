@@ -53,11 +53,15 @@ func (s *console) showLink(v visit) error {
 			return err
 		}
 	}
+	history, err := s.activityOf(v, l)
+	if err != nil {
+		return err
+	}
 	os := fingerprint.OS(v.Query("os"))
 	if !slices.Contains(plan.Systems(), os) {
 		os = fingerprint.Android
 	}
-	return v.show(http.StatusOK, "link", web.Link{Link: l, Counts: counts[0], OS: string(os), Previews: s.previews(v, l, os), Shares: shares})
+	return v.show(http.StatusOK, "link", web.Link{Link: l, Counts: counts[0], OS: string(os), Previews: s.previews(v, l, os), Shares: shares, Activity: history})
 }
 
 // absentBrowsers have a rule on a system, for the sake of completeness, but do not run on it.

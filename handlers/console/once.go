@@ -3,6 +3,8 @@ package console
 import (
 	"context"
 	"net/http"
+
+	"github.com/deferlink/deferlink/handlers"
 )
 
 // once guards a POST that answers with a secret. Other POSTs redirect, so that a reload repeats nothing, but a
@@ -20,6 +22,7 @@ func (s *console) once(notice string, handle func(visit) error) func(visit) erro
 			return err
 		}
 		if !first {
+			handlers.Unrecorded(v.Context)
 			return v.finish(nil, v.Request.URL.EscapedPath(), notice)
 		}
 		err = handle(v)

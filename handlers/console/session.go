@@ -146,6 +146,7 @@ func (s *console) requireApp(v visit) error {
 	}
 	v.page.Hosts = s.Hosts.Of(app)
 	v.page.App = app
+	handlers.SetApp(v.Context, app)
 	if v.page.Admin {
 		v.page.Apps = s.Catalog.Apps()
 	}

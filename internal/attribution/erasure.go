@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/store"
 )
@@ -46,6 +47,7 @@ func (s *Service) EraseUser(ctx context.Context, app *link.App, userID string) e
 	if !found {
 		return errNoUser
 	}
+	activity.Record(ctx, app, activity.Change{Action: activity.UserErased})
 	return nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/state"
@@ -53,6 +54,7 @@ func (s *Service) FreeEventName(ctx context.Context, app *link.App, name string)
 	if !found {
 		return problem.New(problem.NotFound, "the app has no such event name").Named("no_event_name")
 	}
+	activity.Record(ctx, app, activity.Change{Action: activity.EventNameFreed, Object: strings.TrimSpace(name)})
 	return nil
 }
 

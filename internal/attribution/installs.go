@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/store"
@@ -70,7 +71,7 @@ func readFeed[T any](ctx context.Context, s *Service, app *link.App, feed Feed, 
 
 // ResetInstall makes it as if an install had never launched: it leaves the results, and its click can be matched anew.
 func (s *Service) ResetInstall(ctx context.Context, app *link.App, installID string) error {
-	return s.removeInstall(ctx, app, installID, func(r *record, events []store.Event, removal *store.Removal) error {
+	return s.removeInstall(ctx, app, installID, activity.InstallReset, func(r *record, events []store.Event, removal *store.Removal) error {
 		undone, err := s.takeBack(ctx, app, r, events)
 		removal.Additions = netOf(undone)
 		return err
@@ -80,7 +81,7 @@ func (s *Service) ResetInstall(ctx context.Context, app *link.App, installID str
 // EraseInstall deletes all that is stored about an install, the device signals of its click included. It
 // did happen, so the totals stay and the click stays taken.
 func (s *Service) EraseInstall(ctx context.Context, app *link.App, installID string) error {
-	return s.removeInstall(ctx, app, installID, s.erasure(ctx))
+	return s.removeInstall(ctx, app, installID, activity.InstallErased, s.erasure(ctx))
 }
 
 func (s *Service) erasure(ctx context.Context) removalPlan {
@@ -97,19 +98,24 @@ func (s *Service) erasure(ctx context.Context) removalPlan {
 type removalPlan func(*record, []store.Event, *store.Removal) error
 
 // removeInstall starts over if the install changes meanwhile.
-func (s *Service) removeInstall(ctx context.Context, app *link.App, installID string, plan removalPlan) error {
+func (s *Service) removeInstall(ctx context.Context, app *link.App, installID string, action activity.Action, plan removalPlan) error {
 	ctx = context.WithoutCancel(ctx)
 	for {
 		history, err := s.Store.History(ctx, app.Space(), installID)
 		if err == nil {
 			err = s.tryRemoveInstall(ctx, app, history, plan)
 		}
-		if errors.Is(err, store.ErrNotFound) || errors.Is(err, store.ErrSpaceClosed) {
+		switch {
+		case errors.Is(err, store.ErrChanged):
+			continue
+		case errors.Is(err, store.ErrNotFound) || errors.Is(err, store.ErrSpaceClosed):
 			return errNoInstall
-		}
-		if !errors.Is(err, store.ErrChanged) {
+		case err != nil:
 			return err
 		}
+		// Even a reset is recorded without the install's id, which may be erased later.
+		activity.Record(ctx, app, activity.Change{Action: action})
+		return nil
 	}
 }
 

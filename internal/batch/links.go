@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -208,8 +209,13 @@ func (b *Batch) Start(ctx context.Context, whole link.Batch) error {
 	b.origin = whole.Origin
 	b.nextCode = b.app.CodesOfLength(link.CodeSeed(b.record.Seed), b.codeLength)
 	done, err := b.doneSoFar(ctx)
-	if err != nil || b.ID() == "" {
+	if err != nil {
 		return err
+	}
+	activity.Skip(ctx) // The request may only repeat a finished upload.
+	if b.ID() == "" {
+		b.recordRows(ctx, activity.LinksImported, done.Created)
+		return nil
 	}
 	if done.Created == 0 && b.reopened == nil {
 		whole.ID, whole.CreatedAt = b.ID(), b.record.CreatedAt
@@ -225,5 +231,15 @@ func (b *Batch) Start(ctx context.Context, whole link.Batch) error {
 		return err
 	}
 	b.made = stored.Created
+	if b.made > 0 || b.reopened != nil {
+		b.recordRows(ctx, activity.BatchResumed, b.made)
+	}
 	return nil
+}
+
+// recordRows adds to the activity log how many rows are left to make, unless there are none.
+func (b *Batch) recordRows(ctx context.Context, action activity.Action, made int) {
+	if left := b.progress.Total - made; left > 0 {
+		activity.Record(ctx, b.app, activity.Change{Action: action, Object: b.ID(), After: map[string]int{"rows": left}})
+	}
 }

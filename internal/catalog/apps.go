@@ -126,7 +126,9 @@ func (c *Catalog) EditApp(ctx context.Context, id string, edit func(*link.App) (
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
 	hosts := hostClaim{catalog: c, abandon: abandon}
+	var before *link.App
 	err = c.store.EditApp(ctx, id, func(old *link.App) (_ *link.App, err error) {
+		before = old
 		if app, err = edit(old); err != nil {
 			return nil, err
 		}
@@ -162,6 +164,7 @@ func (c *Catalog) EditApp(ctx context.Context, id string, edit func(*link.App) (
 		return nil, false, err
 	}
 	c.rememberApp(id, app)
+	recordAppEdit(ctx, before, app)
 	return app, created, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -32,6 +33,7 @@ func (c *Catalog) DeleteBatch(ctx context.Context, app *link.App, id string) err
 // ClearExpiredBatches deletes the batches whose links have all expired, and returns how many those were.
 func (c *Catalog) ClearExpiredBatches(ctx context.Context, app *link.App) (cleared int, _ error) {
 	ctx = heavy.Mark(ctx)
+	activity.Skip(ctx) // Each deletion is recorded, and there may be none.
 	expired := func(b *link.Batch) bool { return b.Expired(c.now()) }
 	batches, err := c.Batches(ctx, app)
 	if err != nil {
@@ -63,14 +65,18 @@ func (c *Catalog) deleteBatchIf(ctx context.Context, app *link.App, id string, c
 		return err
 	}
 	defer c.jobs.Wake()
-	_, err := c.ChangeBatch(ctx, app, id, func(b *link.Batch) error {
+	deleted, err := c.ChangeBatch(ctx, app, id, func(b *link.Batch) error {
 		b.Deleted = condition(b)
 		if !b.Deleted {
 			return errNoBatch
 		}
 		return nil
 	})
-	return err
+	if err != nil {
+		return err
+	}
+	activity.Record(ctx, app, activity.Change{Action: activity.BatchDeleted, Object: id, Before: fieldsOfBatch(deleted)})
+	return nil
 }
 
 func (c *Catalog) batchDeletionJobs() state.Queue {

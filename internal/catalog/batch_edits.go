@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/store"
@@ -25,7 +26,9 @@ type BatchEdit struct {
 
 // EditBatch validates an edit and stores it in one write, however many links it is for.
 func (c *Catalog) EditBatch(ctx context.Context, app *link.App, id string, edit BatchEdit) (*link.Batch, error) {
-	return c.ChangeBatch(ctx, app, id, func(b *link.Batch) error {
+	var before batchFields
+	after, err := c.ChangeBatch(ctx, app, id, func(b *link.Batch) error {
+		before = fieldsOfBatch(b)
 		if edit.Name != nil {
 			b.Name = *edit.Name
 		}
@@ -56,6 +59,12 @@ func (c *Catalog) EditBatch(ctx context.Context, app *link.App, id string, edit 
 			return nil
 		})
 	})
+	if err != nil {
+		return nil, err
+	}
+	// Even an edit that leaves the common fields as they were can change links that had values of their own.
+	activity.Record(ctx, app, activity.Change{Action: activity.BatchUpdated, Object: id, Before: before, After: fieldsOfBatch(after)})
+	return after, nil
 }
 
 // of returns the batch's common fields after the edit, and the names of those that it sets.

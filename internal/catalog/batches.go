@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/state"
@@ -21,15 +22,20 @@ var (
 // AddBatch stores a batch before its links. If there is one of the same id, an earlier try stored it, and it stays.
 func (c *Catalog) AddBatch(ctx context.Context, app *link.App, b *link.Batch) error {
 	record := state.Batch.At(app.Space(), b.ID)
-	if _, err := record.Add(ctx, c.store, *b); err != nil {
+	added, err := record.Add(ctx, c.store, *b)
+	if err != nil {
 		return err
 	}
 	// If the app has been deleted meanwhile, its clean-up may already have passed this record.
-	if live, err := c.spaceIsLive(ctx, app.ID, app.Space()); err != nil || live {
-		return err
+	live, err := c.spaceIsLive(ctx, app.ID, app.Space())
+	if err == nil && !live {
+		_ = record.Delete(ctx, c.store) // If this fails, the record stays where nobody sees it.
+		return errNoApp
 	}
-	_ = record.Delete(ctx, c.store) // If this fails, the record stays where nobody sees it.
-	return errNoApp
+	if added {
+		activity.Record(ctx, app, activity.Change{Action: activity.BatchCreated, Object: b.ID, After: fieldsOfBatch(b)})
+	}
+	return err
 }
 
 // Batches reads an app's batches from the store, newest first.

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/state"
@@ -119,6 +120,7 @@ func (c *Catalog) create(ctx context.Context, app *link.App, l *link.Link, plan 
 		}
 		if added[0] {
 			c.links.remember(l.Code, l)
+			activity.Record(ctx, app, activity.Change{Action: activity.LinkCreated, Object: l.Code, After: l})
 			return nil
 		}
 		// An earlier try's link does not count as added if it has been edited since.
@@ -133,6 +135,13 @@ func (c *Catalog) create(ctx context.Context, app *link.App, l *link.Link, plan 
 }
 
 func (c *Catalog) checkCustomCode(ctx context.Context, app *link.App, l *link.Link) error {
+	if err := c.checkLetterCase(ctx, l); err != nil {
+		return err
+	}
+	return c.checkCodeShape(ctx, app, l.Code)
+}
+
+func (c *Catalog) checkLetterCase(ctx context.Context, l *link.Link) error {
 	clashes, err := c.ClashesInCase(ctx, l)
 	if err != nil {
 		return err
@@ -140,7 +149,7 @@ func (c *Catalog) checkCustomCode(ctx context.Context, app *link.App, l *link.Li
 	if clashes {
 		return CodeTaken(l.Code)
 	}
-	return c.checkCodeShape(ctx, app, l.Code)
+	return nil
 }
 
 // loadCreated reads into l the link that a plan has made.
@@ -153,5 +162,6 @@ func (c *Catalog) loadCreated(ctx context.Context, app *link.App, l *link.Link, 
 		return err
 	}
 	*l = *made
+	activity.Skip(ctx)
 	return nil
 }

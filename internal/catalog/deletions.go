@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/state"
 )
@@ -32,6 +33,8 @@ func (c *Catalog) DeleteApp(ctx context.Context, app *link.App) error {
 	if _, err := appDeletions.At(deletion.Space).Add(ctx, c.store, deletion); err != nil {
 		return err
 	}
+	// The intent makes the deletion certain. The app's own log goes with the app, so this is an entry of the server's.
+	activity.Record(ctx, nil, activity.Change{Action: activity.AppDeleted, Object: app.ID, Before: appFields(app)})
 	defer c.jobs.Wake()
 	return c.retire(ctx, deletion)
 }

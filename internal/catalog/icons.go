@@ -6,6 +6,7 @@ import (
 	"path"
 	"strings"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/catalog/icon"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -91,5 +92,7 @@ func (c *Catalog) setIconPath(ctx context.Context, app *link.App, iconPath strin
 	c.icons.forget(app.Space() + former)
 	c.icons.forget(app.Space() + iconPath)
 	c.rememberApp(app.ID, saved)
+	before, after := map[string]string{"icon_path": former}, map[string]string{"icon_path": iconPath}
+	activity.RecordEdit(ctx, app, activity.Change{Action: activity.AppUpdated, Object: app.ID, Before: before, After: after})
 	return saved, former, nil
 }

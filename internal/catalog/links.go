@@ -5,6 +5,7 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/store"
 )
@@ -88,7 +89,25 @@ func (c *Catalog) LoadLink(ctx context.Context, app *link.App, code string) (*li
 // EditLink validates and stores what edit makes of a link as it is now, or deletes it if that is nil.
 // Edit is called again if another change comes between. The result must not be changed.
 // An imported code must be given exactly, or a deletion that is repeated could hit another link.
-func (c *Catalog) EditLink(ctx context.Context, app *link.App, code string, edit func(*link.Link) (*link.Link, error)) (l *link.Link, _ error) {
+func (c *Catalog) EditLink(ctx context.Context, app *link.App, code string, edit func(*link.Link) (*link.Link, error)) (*link.Link, error) {
+	return c.editLinkAs(ctx, app, code, activity.LinkUpdated, edit)
+}
+
+// editLinkAs is EditLink with the action that the activity log gives the edit.
+func (c *Catalog) editLinkAs(ctx context.Context, app *link.App, code string, action activity.Action, edit func(*link.Link) (*link.Link, error)) (*link.Link, error) {
+	var before *link.Link
+	after, err := c.editLink(ctx, app, code, func(l *link.Link) (*link.Link, error) {
+		before = l.Clone()
+		return edit(l)
+	})
+	if err != nil {
+		return nil, err
+	}
+	recordLinkEdit(ctx, app, action, before, after)
+	return after, nil
+}
+
+func (c *Catalog) editLink(ctx context.Context, app *link.App, code string, edit func(*link.Link) (*link.Link, error)) (l *link.Link, _ error) {
 	named, err := c.stored.named(ctx, code)
 	if err != nil {
 		return nil, orNotFound(err, errNoLink)

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/text/width"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/store"
@@ -48,6 +49,7 @@ func (c *Catalog) ClearRef(ctx context.Context, app *link.App, ref string) (clea
 			cleared += count
 		}
 	}
+	activity.Record(ctx, app, activity.Change{Action: activity.RefErased, After: map[string]int{"rows": cleared}})
 	return cleared, nil
 }
 

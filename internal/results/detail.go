@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -66,6 +67,7 @@ func (r *Results) DropDetail(ctx context.Context, app *link.App, now time.Time, 
 	if err != nil {
 		return err
 	}
+	activity.Record(ctx, app, activity.Change{Action: activity.DetailDropped, After: map[string]string{"to": to}})
 	return detailDeletions.At(app.Space()).Edit(ctx, r.store, func(earlier *detailDeletion) (*detailDeletion, error) {
 		if earlier != nil {
 			to = max(to, earlier.To)

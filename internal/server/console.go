@@ -18,6 +18,7 @@ func (s *Server) mountConsole(context.Context) error {
 		Catalog: s.catalog, Access: s.access, Attribution: s.attribution, Rules: s.rules, Hosts: s.config.Hosts, Now: s.config.Now,
 		Simulated: demo.History{Store: s.store}.IsIn,
 		Webhooks:  s.webhooks,
+		Activity:  handlers.Activity{Log: s.activity, Catalog: s.catalog},
 		Capacity:  &s.capacity,
 		Batches:   bulk.Mount(s.routes, s.catalog, s.config.Hosts).MountFiles(s.routes, s.results),
 		Reports:   reports.Reports{Catalog: s.catalog, Results: s.results, Now: s.config.Now, Hosts: s.config.Hosts},

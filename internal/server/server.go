@@ -13,6 +13,7 @@ import (
 	"github.com/deferlink/deferlink/handlers"
 	"github.com/deferlink/deferlink/internal/access"
 	"github.com/deferlink/deferlink/internal/access/keyring"
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/capacity"
 	"github.com/deferlink/deferlink/internal/catalog"
@@ -68,6 +69,7 @@ type Server struct {
 	capacity    capacity.Monitor
 	keyring     *keyring.Keyring
 	access      *access.Keys
+	activity    *activity.Log
 	counts      *tally.Buffer
 	results     *results.Results
 	attribution *attribution.Service
@@ -108,12 +110,13 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 		return nil, err
 	}
 	s.catalog.ReserveHosts(config.Hosts.OfServer()...)
+	s.activity = activity.New(data, s.catalog.Now, config.Log)
 	attributing := attribution.Config{
 		Store: data, Catalog: s.catalog, Keys: s.keyring, Counts: s.counts, RenewShare: s.catalog.RenewShare, Recorded: s.webhookNews.Recorded,
 		Hosts: config.Hosts, KeepInstalls: config.KeepInstalls, DetailPerDay: config.DetailPerDay, Now: config.Now, Log: config.Log,
 	}
 	routing := handlers.Config{
-		Catalog: s.catalog, Access: s.access, TrustedProxies: config.TrustedProxies, ProxyHeaders: config.ProxyHeaders,
+		Catalog: s.catalog, Access: s.access, Activity: s.activity, TrustedProxies: config.TrustedProxies, ProxyHeaders: config.ProxyHeaders,
 		RateLimit: config.RateLimit, CDN: config.CDN, Log: config.Log, Capacity: &s.capacity,
 	}
 	if config.Metrics {
@@ -128,6 +131,7 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	s.inBackground(s.counts.Run)
 	s.inBackground(func(ctx context.Context) { s.catalog.Run(ctx, config.Log) })
 	s.inBackground(s.runJobs)
+	s.inBackground(func(ctx context.Context) { s.activity.Run(ctx, s.catalog.Apps) })
 	if measurable {
 		s.inBackground(func(ctx context.Context) { s.capacity.Run(ctx, meter, config.Log) })
 	}
@@ -163,10 +167,10 @@ func (s *Server) inBackground(work func(context.Context)) {
 	s.workers.Go(func() { work(s.background) })
 }
 
-// finish writes the clicks and counts still in memory.
+// finish writes the clicks, counts and activity still in memory.
 func (s *Server) finish(ctx context.Context) error {
 	lostClicks := s.attribution.Close(ctx)
 	s.stopBackground()
 	s.workers.Wait()
-	return errors.Join(lostClicks, s.counts.Flush(ctx))
+	return errors.Join(lostClicks, s.counts.Flush(ctx), s.activity.Flush(ctx))
 }

@@ -18,6 +18,7 @@ import (
 type Store interface {
 	store.Values
 	store.ValueEdits
+	store.ValuePages
 }
 
 // Lifetimes that are no fixed length of time.
@@ -164,44 +165,6 @@ func (k Kind[T]) Edit(ctx context.Context, in store.ValueEdits, edit func(*T) (*
 // Delete removes the value, if there is one.
 func (k Kind[T]) Delete(ctx context.Context, from store.Values) error {
 	return from.DeleteValue(ctx, k.Name())
-}
-
-// List returns the values by the last part of their names, which must be the only placeholder left.
-// It reads only their range of names, and is for kinds that are kept for good.
-// If some values are damaged, it returns the others along with the error.
-func (k Kind[T]) List(ctx context.Context, from store.Values) (map[string]*T, error) {
-	if len(k.rest) != 1 || k.rest[0] != "" || k.keep != forGood {
-		panic("state: the values under " + k.name + " cannot be listed")
-	}
-	stored, err := from.ValuesUnder(ctx, k.name)
-	if err != nil {
-		return nil, err
-	}
-	values := make(map[string]*T, len(stored))
-	var damage error
-	for name, data := range stored {
-		value, err := decode[T](data)
-		if err != nil {
-			damage = errors.Join(damage, fmt.Errorf("%s: %w", name, err))
-			continue
-		}
-		values[strings.TrimPrefix(name, k.name)] = value
-	}
-	return values, damage
-}
-
-// DeleteAllOf deletes the values of an app that are kept for good. Its other values expire by themselves.
-func DeleteAllOf(ctx context.Context, from store.Values, space string) error {
-	stored, err := from.ValuesUnder(ctx, store.AppValues(space))
-	if err != nil {
-		return err
-	}
-	for name := range stored {
-		if err := from.DeleteValue(ctx, name); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func encode[T any](value *T) []byte {

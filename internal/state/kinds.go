@@ -107,6 +107,16 @@ var (
 	DetailDeletionLock = declare[Holder]("detail-deletions/{space}/turn", "results", jobLease)
 )
 
+// The activity log. Its owner deletes old entries, so that an export has the others. Entries' ids sort newest first.
+var (
+	// Activity is one entry of an app's log.
+	Activity = declarePrivate("activity.record", "apps/{space}/activity/{id}", forGood)
+	// ActivityOf marks an entry as being about one link or one batch.
+	ActivityOf = declare[Mark]("apps/{space}/activity-of/{link or batch}/{its code or id}/{id}", "activity", forGood)
+	// ServerActivity is one entry that belongs to no app, such as an app's deletion.
+	ServerActivity = declarePrivate("activity.record", "activity/{id}", forGood)
+)
+
 // What servers share of outside services. These all expire, which keeps them out of exports.
 var (
 	// WeChatToken is an account's access token. It is kept a little less long than WeChat honours it.

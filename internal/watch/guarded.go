@@ -69,6 +69,11 @@ func (g guarded) ValuesUnder(ctx context.Context, prefix string) (map[string][]b
 	return confirmed(ctx, g.watch, values, err)
 }
 
+func (g guarded) ValuesAfter(ctx context.Context, prefix, after string, limit int) ([]store.Value, error) {
+	values, err := g.data.ValuesAfter(ctx, prefix, after, limit)
+	return confirmed(ctx, g.watch, values, err)
+}
+
 func (g guarded) Counts(ctx context.Context, sets []store.CounterSet) ([]map[string]int64, error) {
 	counts, err := g.data.Counts(ctx, sets)
 	return confirmed(ctx, g.watch, counts, err)

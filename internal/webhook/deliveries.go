@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -93,6 +94,7 @@ func (s *Service) SendTest(ctx context.Context, app *link.App, id string) (Deliv
 		return Delivery{}, err
 	}
 	e := &entry{Delivery: Delivery{ID: "msg_" + strings.ToLower(rand.Text()), Type: Test, Timestamp: s.Now().UTC()}}
+	activity.Record(ctx, app, activity.Change{Action: activity.WebhookTested, Object: id})
 	return h.sendNow(ctx, e, encodeBody(Test, e.Timestamp, map[string]string{"app": app.ID, "webhook": id}))
 }
 
@@ -117,6 +119,7 @@ func (s *Service) SendAgain(ctx context.Context, app *link.App, id, messageID st
 	} else if body == nil {
 		return Delivery{}, errNoMessage
 	}
+	activity.Record(ctx, app, activity.Change{Action: activity.WebhookMessageResent, Object: id})
 	return h.sendNow(ctx, entries[at], body)
 }
 

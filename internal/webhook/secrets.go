@@ -10,6 +10,7 @@ import (
 
 	standard "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 )
@@ -65,6 +66,7 @@ func (s *Service) RotateSecret(ctx context.Context, app *link.App, id string) (W
 	if err != nil {
 		return Webhook{}, err
 	}
+	activity.Record(ctx, app, activity.Change{Action: activity.WebhookSecretRotated, Object: id})
 	return rotated, nil
 }
 

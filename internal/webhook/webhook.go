@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
@@ -140,6 +141,7 @@ func (s *Service) Create(ctx context.Context, app *link.App, address string, eve
 	if err != nil {
 		return Webhook{}, err
 	}
+	activity.Record(ctx, app, activity.Change{Action: activity.WebhookCreated, Object: h.ID, After: h.recordedFields()})
 	created := h.settings()
 	created.Secret = h.Secret
 	return created, nil
@@ -218,7 +220,11 @@ func (s *Service) Enable(ctx context.Context, app *link.App, id string) error {
 		return err
 	}
 	defer s.News.edited(app)
-	return h.editProgress(ctx, (*progress).retryAll)
+	if err := h.editProgress(ctx, (*progress).retryAll); err != nil {
+		return err
+	}
+	activity.Record(ctx, app, activity.Change{Action: activity.WebhookEnabled, Object: id})
+	return nil
 }
 
 // Delete removes a webhook with what waits for it.
@@ -233,7 +239,22 @@ func (s *Service) Delete(ctx context.Context, app *link.App, id string) error {
 	if err := h.progressValue().Delete(ctx, s.Store); err != nil {
 		return err
 	}
-	return s.editEndpoints(ctx, app, func(endpoints []Endpoint) ([]Endpoint, error) {
+	err = s.editEndpoints(ctx, app, func(endpoints []Endpoint) ([]Endpoint, error) {
 		return slices.DeleteFunc(endpoints, func(e Endpoint) bool { return e.ID == id }), nil
 	})
+	if err != nil {
+		return err
+	}
+	activity.Record(ctx, app, activity.Change{Action: activity.WebhookDeleted, Object: id, Before: h.recordedFields()})
+	return nil
+}
+
+// recordedFields are what the activity log keeps of an endpoint. Every key of the app can read
+// the log, and a URL's path or query is often a secret, so only its origin is kept.
+func (e Endpoint) recordedFields() map[string]any {
+	fields := map[string]any{"events": e.Events}
+	if parsed, err := url.Parse(e.URL); err == nil {
+		fields["origin"] = parsed.Scheme + "://" + parsed.Host
+	}
+	return fields
 }

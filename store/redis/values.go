@@ -6,12 +6,16 @@ import (
 
 	goredis "github.com/redis/go-redis/v9"
 
+	"github.com/deferlink/deferlink/store"
 	"github.com/deferlink/deferlink/store/internal/swap"
 )
 
 // The names of the values that are kept for good are also in one sorted set, so that those with a prefix are one range.
 // On a cluster a value and that set are in different slots. A name without a value is harmless, but a value without
 // its name would never be listed or exported, so the name is added before the value is written and removed after it is deleted.
+
+// afterAnyText sorts after every byte of UTF-8.
+const afterAnyText = "\xff"
 
 // Value implements store.Values.
 func (s *Store) Value(ctx context.Context, name string) ([]byte, error) {
@@ -55,14 +59,44 @@ func (s *Store) EditValue(ctx context.Context, name string, keep time.Duration, 
 
 // ValuesUnder implements store.Values.
 func (s *Store) ValuesUnder(ctx context.Context, prefix string) (map[string][]byte, error) {
-	const afterAnyText = "\xff"
 	names := goredis.NewStringSliceCmd(ctx, "zrangebylex", namesKey, "["+prefix, "("+prefix+afterAnyText)
 	if err := s.send(ctx, names); err != nil {
 		return nil, err
 	}
+	return s.valuesNamed(ctx, names.Val())
+}
+
+// ValuesAfter implements store.ValuePages.
+func (s *Store) ValuesAfter(ctx context.Context, prefix, after string, limit int) ([]store.Value, error) {
+	var page []store.Value
+	// A name may have no value, so one range of names may not fill the page.
+	for last := prefix + after; len(page) < limit; {
+		names := goredis.NewStringSliceCmd(ctx, "zrangebylex", namesKey, "("+last, "("+prefix+afterAnyText, "limit", 0, limit-len(page))
+		if err := s.send(ctx, names); err != nil {
+			return nil, err
+		}
+		if len(names.Val()) == 0 {
+			break
+		}
+		values, err := s.valuesNamed(ctx, names.Val())
+		if err != nil {
+			return nil, err
+		}
+		for _, name := range names.Val() {
+			last = name
+			if value, exists := values[name]; exists {
+				page = append(page, store.Value{Name: name, Value: value})
+			}
+		}
+	}
+	return page, nil
+}
+
+// valuesNamed leaves out the names that have no value.
+func (s *Store) valuesNamed(ctx context.Context, names []string) (map[string][]byte, error) {
 	var step commands
 	replies := make(map[string]*goredis.StringCmd)
-	for _, name := range names.Val() {
+	for _, name := range names {
 		replies[name] = step.get(ctx, valueKey(name))
 	}
 	if err := s.send(ctx, step...); err != nil {

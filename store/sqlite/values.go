@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"time"
 
+	"github.com/deferlink/deferlink/store"
 	"github.com/deferlink/deferlink/store/internal/swap"
 )
 
@@ -56,6 +57,20 @@ func (s *Store) ValuesUnder(ctx context.Context, prefix string) (map[string][]by
 	values := make(map[string][]byte)
 	err := eachValue(ctx, s.readersFor(ctx), prefix, func(name string, value []byte) error { values[name] = value; return nil })
 	return values, failure(err)
+}
+
+// ValuesAfter implements store.ValuePages.
+func (s *Store) ValuesAfter(ctx context.Context, prefix, after string, limit int) ([]store.Value, error) {
+	var page []store.Value
+	err := eachRow(ctx, s.readersFor(ctx), func(row *sql.Rows) error {
+		var value store.Value
+		if err := row.Scan(&value.Name, &value.Value); err != nil {
+			return err
+		}
+		page = append(page, value)
+		return nil
+	}, "SELECT name, value FROM named_values WHERE name > ? AND name < ? AND +expires = ? ORDER BY name LIMIT ?", prefix+after, prefix+afterAnyText, forever, limit)
+	return page, failure(err)
 }
 
 func eachValue(ctx context.Context, from querier, prefix string, visit func(name string, value []byte) error) error {

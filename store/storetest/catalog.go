@@ -143,6 +143,11 @@ func testValues(t *testing.T, s store.Store) {
 	must(t, s.SetValue(ctx, folder+"b", []byte{0, 255}, 0))
 	must(t, s.SetValue(ctx, folder[:len(folder)-1]+"elsewhere", []byte("x"), 0))
 	same(t, "kept for good", got(s.ValuesUnder(ctx, folder))(t), map[string][]byte{folder + "a": []byte("first"), folder + "b": {0, 255}})
+	first, second := store.Value{Name: folder + "a", Value: []byte("first")}, store.Value{Name: folder + "b", Value: []byte{0, 255}}
+	same(t, "a short page", got(s.ValuesAfter(ctx, folder, "", 5))(t), []store.Value{first, second})
+	same(t, "the first page", got(s.ValuesAfter(ctx, folder, "", 1))(t), []store.Value{first})
+	same(t, "the second page", got(s.ValuesAfter(ctx, folder, "a", 1))(t), []store.Value{second})
+	same(t, "after the last page", len(got(s.ValuesAfter(ctx, folder, "b", 1))(t)), 0)
 
 	must(t, s.DeleteValue(ctx, folder+"a"))
 	wantError(t, "after deletion", errorOf(s.Value(ctx, folder+"a")), store.ErrNotFound)

@@ -130,8 +130,14 @@ func (p *Page) Query(name string) string { return p.URL.Query().Get(name) }
 // Notice confirms what the request before this one did.
 func (p *Page) Notice() string { return p.Language.T(notices[p.Query("done")]) }
 
-// Time shows a time in the app's zone.
-func (p *Page) Time(at time.Time) string { return at.In(p.App.Zone()).Format("2006-01-02 15:04") }
+// Time shows a time in the app's zone or, outside an app, in UTC.
+func (p *Page) Time(at time.Time) string {
+	const layout = "2006-01-02 15:04"
+	if p.App == nil {
+		return at.UTC().Format(layout) + " UTC"
+	}
+	return at.In(p.App.Zone()).Format(layout)
+}
 
 // AppURL is what a link opens in the app.
 func (p *Page) AppURL(l *link.Link) string { return l.ReadableURL(p.App) }

@@ -45,6 +45,7 @@ func functions(l Language) template.FuncMap {
 		"signalName":   named(signalNames),
 		"verdictName":  named(signalVerdicts),
 		"fieldName":    named(fieldNames),
+		"actionName":   named(actionNames),
 		"evidence":     named(evidenceNames),
 		"outcomeName":  named(outcomeNames),
 		"flagName":     named(flagNames),

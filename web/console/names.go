@@ -10,6 +10,7 @@ var (
 		"key-repeated":     "That form was already sent, so no second key was made. If you did not copy the key, revoke it and make another.",
 		"webhook-repeated": "That form was already sent, so nothing was done again. If you did not copy the secret, replace it on the webhook's page.",
 		"saved":            "Saved.", "link-created": "The link is ready to share.", "link-deleted": "The link is deleted.",
+		"link-restored":  "The link is put back.",
 		"batch-disabled": "The batch is disabled.", "batch-enabled": "The batch is enabled. Links that were disabled one at a time stay disabled.",
 		"batch-all-enabled": "All links of the batch are enabled.", "no-batch-expired": "No batch has expired, so nothing was deleted.",
 		"batch-deleted": "The batch is deleted.", "batches-cleared": "The expired batches are deleted.",
@@ -98,6 +99,31 @@ var (
 		"matching.across_networks": "Guess across networks", "hosts": "Domains", "origins": "Sites that may use it",
 		"android.stores": "Stores that list the app", "confirm": "Confirmation", "reengagement_window_seconds": "Days of credit after an open",
 	})
+	actionNames = map[string]string{
+		"app.created": "Registered the app", "app.updated": "Changed the settings", "app.deleted": "Deleted the app",
+		"link.created": "Made a link", "link.updated": "Changed a link", "link.deleted": "Deleted a link",
+		"link.restored": "Put a link back", "links.imported": "Began to import links", "batch.created": "Made a batch",
+		"batch.resumed": "Went on with a batch", "batch.updated": "Changed a batch", "batch.deleted": "Deleted a batch",
+		"key.created": "Made a key", "key.revoked": "Revoked a key", "admin_key.replaced": "Replaced the admin key",
+		"signing_key.rotated": "Replaced the key that signs tokens", "webhook.created": "Added a webhook", "webhook.deleted": "Deleted a webhook",
+		"webhook.enabled": "Enabled or retried a webhook", "webhook.secret_rotated": "Replaced a webhook's secret", "webhook.tested": "Tested a webhook",
+		"webhook.message_resent": "Sent a webhook's message again", "report_page.created": "Made a report page", "report_page.deleted": "Deleted a report page",
+		"install.reset": "Reset an install", "install.erased": "Erased an install", "user.erased": "Erased a user",
+		"ref.erased": "Erased a reference from the batches", "event_name.freed": "Freed an event name", "detail.dropped": "Dropped old detail",
+		"trial.started": "Tried a link", "trial.reset": "Reset a trial", "installs.downloaded": "Downloaded first launches",
+		"breakdown.downloaded": "Downloaded a breakdown", "batch.downloaded": "Downloaded a batch's file", "report_page.downloaded": "Downloaded the URLs of a report page",
+		"request.made": "Made another change",
+	}
+	// activityFields are the fields of the activity log that no form has, or that a form gives in other units.
+	activityFields = map[string]string{
+		"total": "Rows", "rows": "Rows", "file": "File",
+		"by": "Grouped by", "columns": "Columns", "responded": "Responded",
+		"param": "Parameter", "install_id": "Install ID", "origin": "Server",
+		"events": "Events", "read_only": "Read-only", "template": "Template",
+		"batch": "Batch", "icon_path": "Icon", "imported": "Imported",
+		"figures": "Figures", "disabled": "Disabled", "revoke": "Old tokens are revoked",
+		"matching.window_seconds": "Seconds in which to guess", "matching.min_confidence": "Least confidence", "reengagement_window_seconds": "Seconds of credit after an open",
+	}
 	sectionNames  = map[string]string{"android": "Android", "ios": "iOS", "harmony": "HarmonyOS", "wechat": "WeChat"}
 	evidenceNames = map[string]string{"high": "Strong", "medium": "Fair", "low": "Weak", "operator": "Your own rule"}
 )

@@ -38,6 +38,7 @@ type Link struct {
 	OS       string
 	Previews []Preview
 	Shares   Shares
+	Activity Activity
 }
 
 // Shown is the link with a share's values filled in. A template keeps its placeholders.
