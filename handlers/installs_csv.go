@@ -7,6 +7,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/deferlink/deferlink/handlers/internal/response"
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/batch/sheet"
 	"github.com/deferlink/deferlink/internal/link"
@@ -58,13 +59,13 @@ func DownloadInstalls(c *gin.Context, service *attribution.Service, app *link.Ap
 		}
 		if !found.More {
 			if err := file.Close(); err != nil {
-				abortAnswer(c, err)
+				response.Abort(c, err)
 			}
 			return nil
 		}
 		found, usages, err = readPage(found.Next)
 		if err != nil {
-			abortAnswer(c, err)
+			response.Abort(c, err)
 		}
 	}
 }

@@ -34,7 +34,7 @@ func (r *Routes) supervise(c *gin.Context) {
 }
 
 // handlePanic answers with an error if it is not too late for that. Otherwise the answer must be cut short.
-// A handler that panics with http.ErrAbortHandler gives its reason to c.Error first.
+// A panic of response.Abort has given its reason to c.Error first.
 func handlePanic(c *gin.Context, cause any) (cutShort bool) {
 	if cause == nil {
 		return false

@@ -41,6 +41,7 @@ var heavyRoutes = map[string]workKind{
 	"/breakdown.csv":            tableDownload,
 	"/batches/:key/links.csv":   tableDownload,
 	"/batches/:key/results.csv": tableDownload,
+	"/batches/:key/qr.zip":      streamedDownload,
 	"/installs.csv":             streamedDownload,
 }
 
@@ -151,13 +152,7 @@ func (r *Routes) makeThenSend(c *gin.Context) error {
 	c.Next()
 	done()
 	if err := buffer.Send(); err != nil {
-		abortAnswer(c, err)
+		response.Abort(c, err)
 	}
 	return nil
-}
-
-// abortAnswer breaks the connection, so that half an answer cannot pass for a whole one. It does not return.
-func abortAnswer(c *gin.Context, cause error) {
-	_ = c.Error(cause)
-	panic(http.ErrAbortHandler)
 }

@@ -20,7 +20,7 @@ func TestEveryDownloadIsAHeavyRouteAndEveryHeavyRouteExists(t *testing.T) {
 		}
 	}
 	for route := range documented {
-		if strings.HasSuffix(route, ".csv") && !listed[route] {
+		if (strings.HasSuffix(route, ".csv") || strings.HasSuffix(route, ".zip")) && !listed[route] {
 			t.Errorf("%s does not wait for a turn", route)
 		}
 	}

@@ -4,6 +4,7 @@ package bulk
 import (
 	"fmt"
 	"net/http"
+	"sync"
 
 	"github.com/gin-gonic/gin"
 
@@ -30,6 +31,8 @@ type Batches struct {
 	results *results.Results
 	hosts   link.Hosts
 	uploads *upload.Queue
+	// drawing is held while a QR code is drawn for an archive, so that all archives together keep at most one core busy.
+	drawing sync.Mutex
 }
 
 // Mount adds the batch routes, but for those of MountFiles.

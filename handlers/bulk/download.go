@@ -3,7 +3,6 @@ package bulk
 import (
 	"cmp"
 	"context"
-	"net/http"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +11,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
+	"github.com/deferlink/deferlink/handlers/internal/response"
 	"github.com/deferlink/deferlink/internal/attribution"
 	"github.com/deferlink/deferlink/internal/batch/sheet"
 	"github.com/deferlink/deferlink/internal/link"
@@ -20,12 +20,12 @@ import (
 	"github.com/deferlink/deferlink/store"
 )
 
-const linksFile, resultsFile = "links.csv", "results.csv"
+const linksFile, resultsFile, qrFile = "links.csv", "results.csv", "qr.zip"
 
 // Files are what can be downloaded of a batch.
-var Files = []string{linksFile, resultsFile}
+var Files = []string{linksFile, resultsFile, qrFile}
 
-// batchFile is one of Files as a request asks for it.
+// batchFile is linksFile or resultsFile as a request asks for it.
 type batchFile struct {
 	app   *link.App
 	batch *link.Batch
@@ -46,6 +46,13 @@ type batchFile struct {
 
 // Download answers with one of Files, which has the rows of the upload in their order. If it returns an error it has not answered.
 func (b *Batches) Download(c *gin.Context, app *link.App, id, name string) error {
+	if name == qrFile {
+		return b.downloadQRCodes(c, app, id)
+	}
+	return b.downloadTable(c, app, id, name)
+}
+
+func (b *Batches) downloadTable(c *gin.Context, app *link.App, id, name string) error {
 	ctx := c.Request.Context()
 	f := &batchFile{app: app, hosts: b.hosts.Of(app), now: b.catalog.Now(), isResults: name == resultsFile}
 	err := f.readOptions(c)
@@ -82,10 +89,10 @@ func (b *Batches) Download(c *gin.Context, app *link.App, id, name string) error
 	})
 	if err != nil {
 		file.Discard()
-		abortDownload(c, err)
+		response.Abort(c, err)
 	}
 	if err := file.Close(); err != nil {
-		abortDownload(c, err)
+		response.Abort(c, err)
 	}
 	return nil
 }
@@ -185,13 +192,6 @@ func (f *batchFile) timeCell(at time.Time) string {
 		return ""
 	}
 	return at.In(f.app.Zone()).Format(time.RFC3339)
-}
-
-// abortDownload ends an answer that has been begun, so that half a file cannot pass for a whole one. It does not return.
-// The router logs the cause, and answers with it if nothing has reached the client yet.
-func abortDownload(c *gin.Context, cause error) {
-	_ = c.Error(cause)
-	panic(http.ErrAbortHandler)
 }
 
 func yesOrNo(is bool) string {

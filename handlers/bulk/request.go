@@ -15,6 +15,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
+	"github.com/deferlink/deferlink/handlers/internal/response"
 	"github.com/deferlink/deferlink/handlers/internal/upload"
 	"github.com/deferlink/deferlink/internal/batch"
 	"github.com/deferlink/deferlink/internal/batch/sheet"
@@ -300,7 +301,7 @@ func (r *Request) Create(c *gin.Context) error {
 	}
 	err = r.upload.Answer(http.StatusCreated, write, r.dropRows)
 	if err != nil {
-		abortDownload(c, err)
+		response.Abort(c, err)
 	}
 	return nil
 }

@@ -253,6 +253,31 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/BatchFile"}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/apps/{app}/batches/{key}/qr.zip:
+    parameters:
+      - {$ref: "#/components/parameters/App"}
+      - {name: key, in: path, required: true, description: The batch's id., schema: {type: string}}
+    get:
+      operationId: downloadBatchQRCodes
+      tags: [links]
+      summary: A ZIP file with a QR code for each link, as a PNG that is named by the link's ref, or else by its code.
+      description: >-
+        Each holds the short_url that links.csv has. Deleted links are left out. A ref that is repeated, or that had
+        to be changed to make a file name, is followed by the code, as in "a_b (k7m2xq9).png". The file is sent while
+        it is made, and the connection is broken if that fails.
+      security: [{key: []}]
+      parameters:
+        - name: size
+          in: query
+          description: The least width of each image in pixels. It is rounded up to keep the modules sharp.
+          schema: {type: integer, minimum: 64, maximum: 2048, default: 1024}
+      responses:
+        "200":
+          description: The archive.
+          content:
+            application/zip:
+              schema: {type: string, format: binary}
+        default: {$ref: "#/components/responses/Problem"}
 components:
   responses:
     Batch:

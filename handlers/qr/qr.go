@@ -4,22 +4,13 @@ package qr
 import (
 	"net/http"
 	"path"
-	"strconv"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
-	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/qr"
-)
-
-// Widths of a PNG, in pixels.
-const (
-	leastSize   = 64
-	defaultSize = 1024
-	mostSize    = 2048
 )
 
 // Codes draws QR codes of short URLs.
@@ -44,9 +35,9 @@ func (q Codes) serve(c *gin.Context, app *link.App) error {
 	if err != nil {
 		return err
 	}
-	size, err := strconv.Atoi(c.DefaultQuery("size", strconv.Itoa(defaultSize)))
-	if err != nil || size < leastSize || size > mostSize {
-		return problem.Invalid("size", "must be a number from %d to %d", leastSize, mostSize)
+	size, err := qr.ParseSize(c.GetQuery("size"))
+	if err != nil {
+		return err
 	}
 	params, err := l.VisitorParams(c.Request.URL.RawQuery)
 	if err != nil {

@@ -1,12 +1,12 @@
 package reports
 
 import (
-	"net/http"
 	"strings"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
+	"github.com/deferlink/deferlink/handlers/internal/response"
 	"github.com/deferlink/deferlink/internal/batch/sheet"
 	"github.com/deferlink/deferlink/internal/results"
 )
@@ -43,7 +43,6 @@ func (d download) finish() { d.check(d.file.Close()) }
 // check cuts the connection after an error, because half an answer must not look like a whole one.
 func (d download) check(err error) {
 	if err != nil {
-		_ = d.c.Error(err)
-		panic(http.ErrAbortHandler)
+		response.Abort(d.c, err)
 	}
 }

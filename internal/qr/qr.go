@@ -2,11 +2,7 @@
 package qr
 
 import (
-	"bytes"
 	"fmt"
-	"image"
-	"image/color"
-	"image/png"
 
 	goqr "github.com/piglig/go-qr"
 )
@@ -47,21 +43,4 @@ func (c Code) SVG() []byte {
 		}
 	}
 	return append(svg, `"/></svg>`...)
-}
-
-// PNG returns a square image at least minPixels wide, with a whole number of pixels to a module.
-func (c Code) PNG(minPixels int) ([]byte, error) {
-	scale := max(1, (minPixels+c.side()-1)/c.side())
-	width := scale * c.side()
-	picture := image.NewPaletted(image.Rect(0, 0, width, width), color.Palette{color.White, color.Black})
-	for y := range width {
-		for x := range width {
-			if c.dark(x/scale, y/scale) {
-				picture.SetColorIndex(x, y, 1)
-			}
-		}
-	}
-	var encoded bytes.Buffer
-	err := png.Encode(&encoded, picture)
-	return encoded.Bytes(), err
 }

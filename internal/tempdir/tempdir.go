@@ -1,4 +1,4 @@
-// Package tempdir finds a folder for temporary files.
+// Package tempdir finds a folder for temporary files, and keeps in it what is too large for memory.
 package tempdir
 
 import (

@@ -29,7 +29,7 @@ const (
 type bench struct {
 	dir                      string
 	seconds, rounds, pending int
-	users                    int
+	users, qrCodes           int
 	appendOnly, metrics      string
 	binary                   string
 	rows                     regexp.Regexp
@@ -55,6 +55,7 @@ func main() {
 	flag.IntVar(&b.rounds, "rounds", 3, "runs of each path, and three times as many of a page; the one with the median share is shown")
 	flag.IntVar(&b.pending, "pending", 1_000_000, "clicks pending for the large first-launch run")
 	flag.IntVar(&b.users, "users", 1_000_000, "installs in the large run that finds a user; each has one")
+	flag.IntVar(&b.qrCodes, "qr-codes", 2000, "links in the batch whose QR codes are downloaded")
 	flag.StringVar(&b.appendOnly, "appendonly", "no", "Redis's appendonly setting")
 	flag.StringVar(&b.metrics, "metrics-listen", "", "passed to the server, for profiling")
 	flag.StringVar(&b.binary, "binary", "", "measure this build instead of the checkout's")
@@ -74,6 +75,7 @@ func main() {
 		b.measureStore(kind)
 		b.measureUsers(kind)
 		b.measureShares(kind)
+		b.measureQRCodes(kind)
 	}
 }
 

@@ -53,6 +53,7 @@
 "Encoding": "文件编码"
 "Every row is good. Links to make: %s.": "检查通过，将生成 %s 条链接。"
 "Example file": "示例文件"
+"A QR code for each link (.zip)": "每条链接的二维码（.zip）"
 "Excel workbook (.xlsx)": "Excel 工作簿（.xlsx）"
 "File": "文件"
 "For all rows": "统一设置"

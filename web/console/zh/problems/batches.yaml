@@ -91,3 +91,4 @@ invalid_field/ambiguous_date: 无法确定 %q 是日在前还是月在前。请�
 invalid_field/not_date: '%q 不是有效的日期，请写成 2027-01-31 或 2027-01-31 18:00'
 conflict/replaced: 表单打开期间，它已被删除并重新创建。请重新打开表单
 conflict/changed_meanwhile: 表单打开期间，其他人已将此项改为 %q。再次保存即可覆盖
+invalid_field/qr_size: 请填写 %d 到 %d 之间的数字
