@@ -72,7 +72,7 @@ func (a Activity) Download(c *gin.Context, app *link.App) error {
 		return err
 	}
 	file := StartDownload(c, app.ID+"_activity", sheet.ForExcel)
-	_ = file.Write("id", "at", "key", "action", "object", "field", "before", "after") // It fails only if the client has gone, and then so does Close.
+	_ = file.Write("entry_id", "time", "key_name", "action", "object", "field", "before", "after") // It fails only if the client has gone, and then so does Close.
 	for {
 		for _, entry := range entries {
 			for _, row := range activityRows(app, entry) {

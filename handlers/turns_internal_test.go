@@ -1,9 +1,20 @@
 package handlers
 
 import (
+	"slices"
 	"strings"
 	"testing"
 )
+
+func TestEveryDownloadIsRecordedUnlessItHoldsNoPersonalData(t *testing.T) {
+	t.Parallel()
+	for route, kind := range heavyRoutes {
+		isDownload := kind == tableDownload || kind == streamedDownload
+		if isDownload && downloadActions[strings.Split(route, "/")[1]] == "" && !slices.Contains(impersonalDownloads, route) {
+			t.Errorf("%s has no action in the activity log", route)
+		}
+	}
+}
 
 func TestEveryDownloadIsAHeavyRouteAndEveryHeavyRouteExists(t *testing.T) {
 	t.Parallel()

@@ -65,7 +65,7 @@ func TestEveryScreenEmptyAndFull(t *testing.T) {
 	visit("apps-empty", "/console/apps")
 	visit("new-app", "/console/new-app")
 	s.Admin().Do("PUT", "/v1/apps/news", object{"name": "每日新闻", "scheme": "news"}).Want(201)
-	for _, screen := range []string{"", "/links", "/batches", "/bulk", "/breakdown", "/launches", "/setup", "/keys", "/trials", "/event-names"} {
+	for _, screen := range []string{"", "/links", "/batches", "/bulk", "/breakdown", "/launches", "/setup", "/keys", "/trials", "/event-names", "/activity"} {
 		visit("empty"+strings.Replace(screen, "/", "-", 1), "/console/apps/news"+screen)
 	}
 
@@ -75,13 +75,16 @@ func TestEveryScreenEmptyAndFull(t *testing.T) {
 	made := s.Admin().Post("/v1/apps/shop/batches?format=json&name=双十一会员短信&campaign=double-11&source=sms", "path\n"+strings.Repeat("item/42\n", 30))
 	s.FirstLaunch("shop", testserver.Pixel(), object{"referrer": "dl=" + s.Click(testserver.Pixel(), made.Text("links.0.code"))})
 	batch, share := made.Text("id"), simulateSharing(s)
+	simulateEdits(s)
 	visit("apps", "/console/apps")
+	visit("server-activity", "/console/activity")
 	for name, screen := range map[string]string{
 		"results": "", "results-week": "?campaign=winter-sale&show=installs&from=" + time.Now().AddDate(0, 0, -6).Format(time.DateOnly),
 		"links": "/links", "links-none": "/links?q=nothing", "link": "/links/winter", "link-form": "/links/winter/edit", "new-link": "/new-link",
 		"template": "/links/product", "template-form": "/links/product/edit", "share": "/links/" + share, "share-found": "/links?q=" + share,
 		"batches": "/batches", "batch": "/batches/" + batch, "batch-form": "/batches/" + batch + "/edit", "batch-links": "/links?batch=" + batch,
 		"batch-sold": "/batches/" + sold, "user": "/user?id=会员+1", "user-none": "/find?id=nobody", "event-names": "/event-names", "detail": "/detail", "breakdown": "/breakdown?by=source",
+		"activity": "/activity", "activity-link": "/activity?link=winter",
 		"launches": "/launches", "launch": "/launch?id=" + guessed, "setup": "/setup", "settings": "/settings", "keys": "/keys", "trials": "/trials", "trial": "/trials/" + simulateTrial(s), "error": "/links/none",
 	} {
 		visit(name, "/console/apps/shop"+screen)

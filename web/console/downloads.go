@@ -14,7 +14,7 @@ var chineseColumns = sync.OnceValue(func() map[string]string { return readTransl
 var namesInColumn = map[string]map[string]string{
 	"os": systemNames, "first_os": systemNames, "environment": browserNames,
 	"outcome": outcomeNames, "reason": reasonNames, "flags": flagNames, "method": channelNames,
-	"kind": nil, "incomplete": nil, "status": nil, "responded": nil,
+	"action": actionNames, "kind": nil, "incomplete": nil, "status": nil, "responded": nil,
 }
 
 // ChineseDownload is the sheet.Translator of the Chinese console. The English one keeps the API's names.

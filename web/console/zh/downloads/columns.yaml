@@ -78,3 +78,13 @@
 "responded=yes": "是"
 "responded=no": "否"
 "first_os": "首次访问的系统"
+
+# The activity log.
+"entry_id": "记录 ID"
+"time": "时间"
+"key_name": "密钥名称"
+"action": "操作"
+"object": "对象"
+"field": "字段"
+"before": "修改前"
+"after": "修改后"
