@@ -1,9 +1,11 @@
 package handlers
 
 import (
+	"errors"
 	"net/netip"
 	"strings"
 
+	"github.com/deferlink/deferlink/internal/access"
 	"github.com/deferlink/deferlink/internal/problem"
 )
 
@@ -30,7 +32,8 @@ func (g *KeyGuard) Try(from netip.Addr, key string, check func() error) error {
 		}
 	}
 	err := check()
-	if !problem.Is(err, problem.Unauthorized) {
+	// An expired key is no guess, and its holder must go on being told why it is refused.
+	if !problem.Is(err, problem.Unauthorized) || errors.Is(err, access.ErrExpired) {
 		return err
 	}
 	if limited := wrong.Take(from); limited != nil {

@@ -9,19 +9,16 @@ import (
 )
 
 func (a *api) issueKey(c *gin.Context) {
-	var body struct {
-		Name     string `json:"name"`
-		ReadOnly bool   `json:"read_only"`
+	var settings access.KeySettings
+	if err := DecodeAdmin(c, &settings); err != nil {
+		Fail(c, err)
+		return
 	}
-	var issued struct {
+	described, key, err := a.Access.Issue(c.Request.Context(), AppOf(c), settings)
+	Respond(c, http.StatusCreated, struct {
 		access.AppKey
 		Key string `json:"key"`
-	}
-	err := DecodeAdmin(c, &body)
-	if err == nil {
-		issued.AppKey, issued.Key, err = a.Access.Issue(c.Request.Context(), AppOf(c), body.Name, body.ReadOnly)
-	}
-	Respond(c, http.StatusCreated, issued, err)
+	}{described, key}, err)
 }
 
 func (a *api) listKeys(c *gin.Context) {

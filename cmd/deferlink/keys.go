@@ -21,7 +21,7 @@ type replaceAdminCommand struct{ storeOptions }
 
 func (c *replaceAdminCommand) Run(ctx context.Context, std streams) error {
 	return c.use(ctx, func(data store.Store) error {
-		key, err := access.New(data, "").ReplaceAdminKey(ctx)
+		key, err := access.New(data, "", time.Now).ReplaceAdminKey(ctx)
 		if err != nil {
 			return err
 		}

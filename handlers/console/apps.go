@@ -91,24 +91,3 @@ func (s *console) deleteApp(v visit) error {
 	}
 	return v.finish(s.Catalog.DeleteApp(v.ctx(), v.page.App), appsPath, "app-deleted")
 }
-
-func (s *console) showKeys(v visit, status int, view web.Keys) (err error) {
-	if view.Keys, err = s.Access.List(v.ctx(), v.page.App); err != nil {
-		return err
-	}
-	return v.show(status, "keys", view)
-}
-
-func (s *console) issueKey(v visit) error {
-	_, key, err := s.Access.Issue(v.ctx(), v.page.App, v.input("name"), v.input("read_only") != "")
-	if err != nil {
-		status, form := v.refused(err)
-		form.Problem = form.Problem.At("name")
-		return s.showKeys(v, status, web.Keys{Form: form})
-	}
-	return s.showKeys(v, http.StatusCreated, web.Keys{Issued: key})
-}
-
-func (s *console) revokeKey(v visit) error {
-	return v.finish(s.Access.Revoke(v.ctx(), v.page.App, v.Param("id")), v.page.Base()+"/keys", "revoked")
-}

@@ -69,7 +69,7 @@ func Mount(routes *handlers.Routes, config Config) error {
 	routes.UnknownPages(path.Base(web.Root), step(s.unknownPage))
 
 	open := routes.Public.Group(web.Root, step(s.begin))
-	open.GET("/sign-in", step(signInForm))
+	open.GET("/sign-in", step(s.signInForm))
 	open.POST("/sign-in", step(s.signIn))
 
 	signedIn := open.Group("", step(s.requireSession))
@@ -131,9 +131,7 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	admin.POST("/delete", step(s.deleteApp))
 	admin.GET("/detail", step(s.showDetail))
 	admin.POST("/detail", step(s.dropDetail))
-	admin.GET("/keys", step(func(v visit) error { return s.showKeys(v, http.StatusOK, web.Keys{}) }))
-	admin.POST("/keys", step(s.once("key-repeated", s.issueKey)))
-	admin.POST("/keys/:id/revoke", step(s.revokeKey))
+	s.mountKeys(admin.Group("/keys"))
 	s.mountWebhooks(admin.Group("/webhooks"))
 }
 

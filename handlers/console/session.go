@@ -2,6 +2,7 @@ package console
 
 import (
 	"cmp"
+	"errors"
 	"net/http"
 	"net/url"
 	"path"
@@ -32,8 +33,15 @@ type sessionKey struct{}
 
 func (v visit) session() access.Session { return v.MustGet(sessionKey{}).(access.Session) }
 
-func signInForm(v visit) error {
-	return v.show(http.StatusOK, "sign-in", web.Form{Values: url.Values{"next": {pageOfConsole(v.Query("next"))}}})
+// signInForm tells a browser whose key has expired why it is here.
+func (s *console) signInForm(v visit) error {
+	form := web.Form{Values: url.Values{"next": {pageOfConsole(v.Query("next"))}}}
+	if token, _ := v.Cookie(sessionCookie); token != "" {
+		if _, err := s.Access.Session(v.ctx(), token); errors.Is(err, access.ErrExpired) {
+			form.Problem = access.ErrExpired.At("key")
+		}
+	}
+	return v.show(http.StatusOK, "sign-in", form)
 }
 
 // pageOfConsole returns the path and query of an address if they are a page of the console's other than its first, or else "".

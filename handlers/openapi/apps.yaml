@@ -134,6 +134,9 @@ paths:
       operationId: issueKey
       tags: [keys]
       summary: Make a key that reaches this app's links, installs and results. Admin key only.
+      description: >-
+        Even a read-only key can see personal data: every install, user ids, and the phone numbers in batches.
+        To show a promoter or an agency only their own figures, use /v1/apps/{app}/report-pages.
       security: [{key: []}]
       requestBody:
         required: true
@@ -191,7 +194,24 @@ components:
       properties:
         id: {type: string, readOnly: true}
         name: {type: string, maxLength: 100}
-        read_only: {type: boolean, default: false, description: The key gets 403 for anything but GET.}
+        read_only:
+          type: boolean
+          default: false
+          description: >-
+            The key gets 403 for anything but GET. It can still see personal data: every install, user ids, and the phone
+            numbers in batches. To show a promoter or an agency only their own figures, use /v1/apps/{app}/report-pages.
+        expires_at:
+          type: string
+          format: date-time
+          description: From then on the key gets 401, and its console sessions end. It must not be in the past. Absent for no expiry.
+        prefix: {type: string, readOnly: true, description: The key's first characters. Absent if an earlier release made the key.}
+        last_used_at:
+          type: string
+          format: date-time
+          readOnly: true
+          description: >-
+            The last request that the key was accepted for, in the API or the console, to within a minute. Absent if none has been
+            recorded. Uses are not recorded while the store is full, and earlier releases recorded none.
         key: {type: string, readOnly: true}
         created_at: {type: string, format: date-time, readOnly: true}
     App:

@@ -8,7 +8,7 @@ import (
 	"github.com/deferlink/deferlink/internal/state"
 )
 
-// SessionLifetime is how long a sign-in lasts, unless its key is revoked sooner.
+// SessionLifetime is how long a sign-in lasts, unless its key is revoked or expires sooner.
 var SessionLifetime = sessions.Lifetime()
 
 var sessions = state.Bind[Grant](state.Session)

@@ -102,7 +102,7 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	}
 	meter, measurable := data.(capacity.Meter)
 	data = watching.Store()
-	s := &Server{config: config, store: data, watch: watching, keyring: keys, access: access.New(data, config.AdminKey), counts: tally.New(data)}
+	s := &Server{config: config, store: data, watch: watching, keyring: keys, access: access.New(data, config.AdminKey, config.Now), counts: tally.New(data)}
 	s.results = results.New(results.Config{Counts: s.counts, Store: data, DetailPerDay: config.DetailPerDay, Now: config.Now})
 	if s.catalog, err = catalog.Load(ctx, data, config.Now); err != nil {
 		return nil, err
@@ -127,6 +127,7 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	s.inBackground(func(ctx context.Context) { s.watch.Run(ctx, config.Log) })
 	s.inBackground(s.counts.Run)
 	s.inBackground(func(ctx context.Context) { s.catalog.Run(ctx, config.Log) })
+	s.inBackground(func(ctx context.Context) { s.access.RecordUses(ctx, config.Log) })
 	s.inBackground(s.runJobs)
 	if measurable {
 		s.inBackground(func(ctx context.Context) { s.capacity.Run(ctx, meter, config.Log) })

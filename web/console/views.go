@@ -92,7 +92,8 @@ type Keys struct {
 	Form
 	Keys []access.AppKey
 	// Issued is a key that has just been made.
-	Issued string
+	Issued         string
+	IssuedReadOnly bool
 }
 
 // Setup is the view of "setup".

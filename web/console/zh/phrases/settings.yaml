@@ -95,7 +95,6 @@
 "The name of the file that WeChat asks for when you add a JS security domain.": "设置 JS 接口安全域名时，微信要求上传的文件的名称。"
 "New key": "新建密钥"
 "Read-only": "只读"
-"For an agency or a manager: it sees results, links and first launches, and changes nothing.": "适合代理商或管理者：可查看数据、链接和首次启动，不能做任何修改。"
 "No click has arrived in the last 30 days. A trial shows each step, but does not count as one.": "最近 30 天没有收到点击。真机测试可以逐步查看，但不计为点击。"
 "No platform yet": "尚未添加平台"
 "One a line.": "每行一个。"

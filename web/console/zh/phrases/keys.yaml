@@ -1,0 +1,10 @@
+# The Chinese for the expiry, the last use and the reach of keys.
+"A read-only key changes nothing, but it can see and download personal data: every install, user IDs, and the phone numbers in batches. To show a promoter or an agency only their own figures:": "只读密钥不能做任何修改，但可以查看和下载个人信息：所有安装记录、用户 ID，以及批次中的手机号。如果只想让推广员或代理商看到自己的数据："
+"Last day": "有效期至"
+"Last use": "最近使用"
+"Made before first characters were kept": "旧版本创建，未保存开头字符"
+"Make a report page": "创建报表页"
+"None recorded": "暂无记录"
+"Not known": "无法得知"
+"The key works to the end of that day, in %s time. Leave it empty for no end.": "密钥在当天结束前有效，按 %s 时间计。留空则长期有效。"
+"Until %s": "有效期至 %s"
