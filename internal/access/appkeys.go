@@ -8,6 +8,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/state"
@@ -74,7 +75,11 @@ func (k *Keys) Issue(ctx context.Context, app *link.App, settings KeySettings) (
 	start, secret := appKeyPrefix+app.ID+"_", rand.Text()
 	stored := storedKey{Hash: hashKey(start + secret)}
 	stored.AppKey = AppKey{ID: stored.Hash[:idLength], KeySettings: settings, CreatedAt: now.Truncate(time.Millisecond), Prefix: start + secret[:shownSecret]}
-	return stored.AppKey, start + secret, appKeys.At(app.Space(), stored.ID).Set(ctx, k.values, stored)
+	if err := appKeys.At(app.Space(), stored.ID).Set(ctx, k.values, stored); err != nil {
+		return AppKey{}, "", err
+	}
+	activity.Record(ctx, app, activity.Change{Action: activity.KeyCreated, Object: stored.ID, After: settings})
+	return stored.AppKey, start + secret, nil
 }
 
 // List returns an app's keys, oldest first.
@@ -101,5 +106,9 @@ func (k *Keys) Revoke(ctx context.Context, app *link.App, id string) error {
 	if stored == nil {
 		return problem.New(problem.NotFound, "the app has no such key").Named("no_key")
 	}
-	return key.Delete(ctx, k.values)
+	if err := key.Delete(ctx, k.values); err != nil {
+		return err
+	}
+	activity.Record(ctx, app, activity.Change{Action: activity.KeyRevoked, Object: id, Before: stored.KeySettings})
+	return nil
 }

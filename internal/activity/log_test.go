@@ -189,7 +189,8 @@ func TestTheLogSurvivesAnExportToTheOtherStore(t *testing.T) {
 		var file bytes.Buffer
 		quiet := func(string, int, int) {}
 		testenv.Must(t, backup.Write(t.Context(), stores[i], &file, quiet))
-		testenv.Must(t, backup.Restore(t.Context(), stores[i+1], bytes.NewReader(file.Bytes()), false, quiet))
+		_, err := backup.Restore(t.Context(), stores[i+1], &file, quiet)
+		testenv.Must(t, err)
 	}
 
 	moved := testserver.Start(t, stores[2])
