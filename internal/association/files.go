@@ -27,7 +27,8 @@ const getLoginCreds = "delegate_permission/common.get_login_creds"
 //
 // It holds no Android 15 dynamic rules: they can only narrow the manifest's
 // filter, which already keeps apps apart, and older AOSP verifiers fail the
-// whole host when they meet them.
+// whole host when they meet them. To add new custom codes by such rules, an app would have to
+// claim the whole host, and on Android 14 and lower it would then take every other app's links.
 func AssetLinks(apps []*link.App) []byte {
 	type target struct {
 		Namespace    string   `json:"namespace"`
