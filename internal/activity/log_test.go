@@ -135,7 +135,7 @@ func TestAnEntryThatTheStoreRefusesIsStoredLater(t *testing.T) {
 		}
 		return ""
 	})
-	s := testserver.Start(t, testserver.Redis(t, screened))
+	s := testserver.Start(t, testserver.Redis(t, "redis://"+screened))
 	s.PutApp("shop")
 	refusing.Store(true)
 	s.AddLink("shop", object{"code": "spring"})

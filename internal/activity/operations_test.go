@@ -160,7 +160,7 @@ func (w *walk) webhooks() []string {
 	backend := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
 	w.t.Cleanup(backend.Close)
 	address := strings.Replace(backend.URL, "//", "//the-user:the-password@", 1) + "/the-path?token=the-token"
-	created := w.call("createWebhook", activity.WebhookCreated, object{"url": address})
+	created := w.call("createWebhook", activity.WebhookCreated, object{"url": address, "events": []string{"install.matched"}})
 	id := created.Text("id")
 	w.call("enableWebhook", activity.WebhookEnabled, nil, id)
 	rotated := w.call("rotateWebhookSecret", activity.WebhookSecretRotated, nil, id)
@@ -182,7 +182,7 @@ func (w *walk) installs() []string {
 	for _, id := range []string{reset, erased, used} {
 		w.s.FirstLaunch("shop", testserver.Pixel(), object{"install_id": id})
 	}
-	w.call("trackVerifiedEvent", "", object{"install_id": used, "name": "register", "user_id": user})
+	w.call("trackVerifiedEvent", "", object{"install_id": used, "id": "1", "name": "register", "user_id": user})
 	w.call("downloadInstalls", activity.InstallsDownloaded, nil, "?user_id="+user+"&param.inviter=the-inviter&os=android")
 	w.s.Admin().Get(logPath).Has(object{"entries.0.changes.os.after": "android", "entries.0.changes.user_id.after": "(hidden)"})
 	w.call("resetInstall", activity.InstallReset, nil, reset)
