@@ -39,7 +39,7 @@ func (t Trials) start(ctx context.Context, app *link.App, code string, repeat bo
 	if err != nil {
 		return nil, err
 	}
-	if !l.Live(t.Trials.Now()) {
+	if !app.Over(l).Live(t.Trials.Now()) {
 		return nil, problem.Invalid("link", "has expired or is disabled, so its page would not lead to the app's screen").Named("trial_of_dead_link")
 	}
 	started, err := t.Trials.Start(ctx, l, repeat)

@@ -161,7 +161,7 @@ func (f *batchFile) writePart(to sheet.Writer, first int, rows []store.BatchRow,
 			continue
 		}
 		l := cmp.Or(links[i], &link.Link{Code: row.Code, Host: f.batch.Common().Host})
-		status := statusOf(links[i], f.now)
+		status := f.statusOf(links[i])
 		var cells []string
 		if f.isResults {
 			cells = f.resultCells(l, row.Ref, status, reached[i])
@@ -201,13 +201,13 @@ func yesOrNo(is bool) string {
 	return "no"
 }
 
-func statusOf(l *link.Link, now time.Time) string {
+func (f *batchFile) statusOf(l *link.Link) string {
 	switch {
 	case l == nil:
 		return "deleted"
-	case l.Disabled:
+	case f.app.Over(l).Disabled:
 		return "disabled"
-	case !l.Live(now):
+	case !l.Live(f.now):
 		return "expired"
 	}
 	return "live"

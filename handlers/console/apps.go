@@ -4,7 +4,6 @@ import (
 	"net/http"
 
 	"github.com/deferlink/deferlink/internal/link"
-	"github.com/deferlink/deferlink/internal/problem"
 	web "github.com/deferlink/deferlink/web/console"
 )
 
@@ -85,9 +84,8 @@ func (s *console) changeApp(v visit) (*link.App, error) {
 	})
 }
 
-func (s *console) deleteApp(v visit) error {
-	if app := v.page.App; v.input("confirm") != app.ID {
-		return v.showAppForm(http.StatusBadRequest, web.Form{Values: appValues(app), Problem: problem.Invalid("confirm", "must be the app's ID, %s", app.ID).Named("confirm_app_id")})
+func (s *console) setAppDisabled(disabled bool, notice string) func(visit) error {
+	return func(v visit) error {
+		return v.finish(s.Catalog.SetAppDisabled(v.ctx(), v.page.App, disabled), v.page.Base()+"/settings", notice)
 	}
-	return v.finish(s.Catalog.DeleteApp(v.ctx(), v.page.App), appsPath, "app-deleted")
 }

@@ -16,6 +16,7 @@ import (
 
 func (s *console) mountBatches(batches *gin.RouterGroup) {
 	batches.GET("", s.inTurn("/results"), step(s.listBatches))
+	batches.GET("/clear-expired", step(requireWriter), step(s.expiredBatchesForm))
 	batches.POST("/clear-expired", step(s.clearExpiredBatches))
 	batches.POST("/clear-ref", step(s.clearRef))
 	batches.GET("/:id", s.inTurn("/results"), step(s.showBatch))
@@ -23,6 +24,7 @@ func (s *console) mountBatches(batches *gin.RouterGroup) {
 	batches.POST("/:id/edit", step(s.saveBatch))
 	batches.POST("/:id/disable", step(s.setBatchDisabled(true, "batch-disabled")))
 	batches.POST("/:id/enable", step(s.setBatchDisabled(false, "batch-enabled")))
+	batches.GET("/:id/delete", step(requireWriter), step(s.batchDeletionForm))
 	batches.POST("/:id/delete", step(s.deleteBatch))
 	for _, file := range bulk.Files {
 		batches.GET("/:id/"+file, s.inTurn("/batches/:key/"+file), download(func(c *gin.Context, app *link.App) error {
@@ -56,7 +58,6 @@ func (s *console) listBatches(v visit) error {
 	for _, b := range all {
 		if b.Expired(v.page.Now) {
 			view.Expired++
-			view.ExpiredLinks += b.Created
 		}
 	}
 	if len(view.Batches) > 0 {
@@ -152,18 +153,6 @@ func (s *console) setBatchDisabled(disabled bool, notice string) func(visit) err
 		}
 		return v.finish(err, v.batchesPath()+"/"+v.Param("id"), notice)
 	}
-}
-
-func (s *console) deleteBatch(v visit) error {
-	return v.finish(s.Catalog.DeleteBatch(v.ctx(), v.page.App, v.Param("id")), v.batchesPath(), "batch-deleted")
-}
-
-func (s *console) clearExpiredBatches(v visit) error {
-	cleared, err := s.Catalog.ClearExpiredBatches(v.ctx(), v.page.App)
-	if cleared == 0 {
-		return v.finish(err, v.batchesPath(), "no-batch-expired")
-	}
-	return v.finish(err, v.batchesPath(), "batches-cleared")
 }
 
 func (s *console) clearRef(v visit) error {

@@ -50,7 +50,10 @@ func TestEditingABatchLeavesWhatDiffersByRow(t *testing.T) {
 	b.wantText(".empty", "No links yet")
 
 	b.follow(`.sidebar a[href$="/batches"]`)
-	b.confirm("#clear")
+	b.follow("#clear")
+	b.wantText("#expired", "Old")
+	b.fill("confirm", "1")
+	b.follow("#delete-form button")
 	api.Get("/v1/apps/shop/batches").Has(object{"batches.0.id": id, "batches.1": nil})
 }
 
@@ -125,7 +128,7 @@ func TestABatchSaysWhatIsWrongWithIt(t *testing.T) {
 	b.wantText(`header .primary[href$="/bulk"]`, "New batch")
 	b.wantText("#batches tbody tr", "3 / 50,000")
 	b.wantText(`#batches [href$="/bulk"]`, "Choose the same file again")
-	b.wantText(`form[data-confirm*="batches: 1, links: 2"]`, "Delete expired batches")
+	b.wantText("#clear", "Delete expired batches (1)")
 	b.photograph("batches-en")
 	b.follow("#batches a")
 	b.wantText("#unfinished", "only 3 of 50,000 rows")

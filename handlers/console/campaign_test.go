@@ -66,7 +66,9 @@ func TestACampaignFromListToResults(t *testing.T) {
 			t.Errorf("the results are %q", rows)
 		}
 
-		b.confirm(".danger")
+		b.follow(".danger")
+		b.fill("confirm", s.Admin().Get("/v1/apps/shop/batches").Text("batches.0.name"))
+		b.follow("#delete-form button")
 		b.wantText("main", "The batch is deleted.")
 		b.wantText(".empty", "No batches yet")
 		s.Get(strings.TrimPrefix(short, s.URL)).Want(http.StatusNotFound)

@@ -127,7 +127,9 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	admin.GET("/settings/preview", step(previewPage))
 	admin.POST("/settings/icon", step(s.uploadIcon))
 	admin.POST("/settings/icon/remove", step(s.removeIcon))
-	admin.GET("/delete", step(appForm)) // Where the language link of a refused deletion leads.
+	admin.POST("/disable", step(s.setAppDisabled(true, "app-disabled")))
+	admin.POST("/enable", step(s.setAppDisabled(false, "app-enabled")))
+	admin.GET("/delete", s.inTurn("/links"), step(s.appDeletionForm))
 	admin.POST("/delete", step(s.deleteApp))
 	admin.GET("/detail", step(s.showDetail))
 	admin.POST("/detail", step(s.dropDetail))

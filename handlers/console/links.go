@@ -74,7 +74,7 @@ func (s *console) previews(v visit, l *link.Link, os fingerprint.OS) (previews [
 			continue
 		}
 		agent := fingerprint.Agent{OS: os, Environment: environment}
-		planned := s.Rules.Plan(plan.Visit{Agent: agent, App: v.page.App, Link: l, Params: l.FixedParams(), Hosts: s.Hosts.At(v.page.Hosts.Origin(l)), Gone: !l.Live(v.page.Now)})
+		planned := s.Rules.Plan(plan.Visit{Agent: agent, App: v.page.App, Link: l, Params: l.FixedParams(), Hosts: s.Hosts.At(v.page.Hosts.Origin(l)), Gone: !v.page.App.Over(l).Live(v.page.Now)})
 		previews = append(previews, web.Preview{Plan: planned, Evidence: rule.Evidence})
 	}
 	return previews

@@ -81,6 +81,7 @@ func TestEveryScreenEmptyAndFull(t *testing.T) {
 		"links": "/links", "links-none": "/links?q=nothing", "link": "/links/winter", "link-form": "/links/winter/edit", "new-link": "/new-link",
 		"template": "/links/product", "template-form": "/links/product/edit", "share": "/links/" + share, "share-found": "/links?q=" + share,
 		"batches": "/batches", "batch": "/batches/" + batch, "batch-form": "/batches/" + batch + "/edit", "batch-links": "/links?batch=" + batch,
+		"delete-app": "/delete", "delete-batch": "/batches/" + batch + "/delete", "delete-expired": "/batches/clear-expired",
 		"batch-sold": "/batches/" + sold, "user": "/user?id=会员+1", "user-none": "/find?id=nobody", "event-names": "/event-names", "detail": "/detail", "breakdown": "/breakdown?by=source",
 		"launches": "/launches", "launch": "/launch?id=" + guessed, "setup": "/setup", "settings": "/settings", "keys": "/keys", "trials": "/trials", "trial": "/trials/" + simulateTrial(s), "error": "/links/none",
 	} {

@@ -126,7 +126,7 @@ func TestAnAppsKeyReachesNothingElse(t *testing.T) {
 	for _, path := range []string{"/apps", "/new-app", "/apps/shop/settings", "/apps/shop/keys", "/apps/news", "/apps/news/results.csv", "/apps/none"} {
 		u.Get("/console" + path).Want(http.StatusForbidden)
 	}
-	for _, path := range []string{"/new-app", "/apps/shop/settings", "/apps/shop/delete", "/apps/shop/keys", "/apps/shop/keys/" + key.Text("id") + "/revoke", "/apps/news/new-link"} {
+	for _, path := range []string{"/new-app", "/apps/shop/settings", "/apps/shop/delete", "/apps/shop/disable", "/apps/shop/enable", "/apps/shop/keys", "/apps/shop/keys/" + key.Text("id") + "/revoke", "/apps/news/new-link"} {
 		u.submit("/console"+path, url.Values{"confirm": {"shop"}}).Want(http.StatusForbidden)
 	}
 	for _, path := range []string{"/links/" + theirs, "/links/" + theirs + "/qr.svg", "?link=" + theirs} {

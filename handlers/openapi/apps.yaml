@@ -235,6 +235,12 @@ components:
             footer: {type: string, maxLength: 200, description: Plain text. An ICP number in it links to the register.}
         web_url: {$ref: "#/components/schemas/WebURL"}
         fallback_urls: {$ref: "#/components/schemas/FallbackURLs"}
+        disabled:
+          type: boolean
+          default: false
+          description: >-
+            While it is set, all the app's links and shares behave as disabled ones, though their own fields do not change.
+            Its data, its reports and the events of installed apps carry on. A PUT that leaves it out enables the app.
         timezone: {type: string, default: UTC, description: The IANA zone whose days the results follow.}
         reengagement_window_seconds:
           type: integer

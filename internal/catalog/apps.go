@@ -165,6 +165,24 @@ func (c *Catalog) EditApp(ctx context.Context, id string, edit func(*link.App) (
 	return app, created, nil
 }
 
+// SetAppDisabled disables or enables an app. It checks none of its other fields, so that a missing APK, say, does not hold that up.
+func (c *Catalog) SetAppDisabled(ctx context.Context, app *link.App, disabled bool) error {
+	var saved *link.App
+	err := c.store.EditApp(ctx, app.ID, func(old *link.App) (*link.App, error) {
+		if old == nil || old.Space() != app.Space() {
+			return nil, errNoApp
+		}
+		saved = new(*old)
+		saved.Disabled = disabled
+		return saved, nil
+	})
+	if err != nil {
+		return err
+	}
+	c.rememberApp(app.ID, saved)
+	return nil
+}
+
 // CheckApp returns why EditApp would refuse an app in the place of old, which may be nil, as far as the cache can tell.
 func (c *Catalog) CheckApp(app, old *link.App) error {
 	if err := c.checkApp(app, old); err != nil {

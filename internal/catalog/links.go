@@ -10,6 +10,7 @@ import (
 )
 
 // Link returns a link and its app from the cache, or problem.NotFound. The code comes from link.CodeInPath.
+// The link is as visitors meet it: unlike that of LoadLink, it is disabled if its app is.
 func (c *Catalog) Link(ctx context.Context, code string) (*link.App, *link.Link, error) {
 	if code == "" {
 		return nil, nil, errNoLink
@@ -25,8 +26,12 @@ func (c *Catalog) Link(ctx context.Context, code string) (*link.App, *link.Link,
 		return nil, nil, orNotFound(err, errNoLink)
 	}
 	if app := c.apps.Load().byID[l.App]; app != nil && app.Instance == l.AppInstance {
-		if l, err = c.cached.current(ctx, l); !errors.Is(err, store.ErrNotFound) {
-			return app, l, err
+		l, err = c.cached.current(ctx, l)
+		if err == nil {
+			return app, app.Over(l), nil
+		}
+		if !errors.Is(err, store.ErrNotFound) {
+			return app, nil, err
 		}
 	}
 	return c.freshLink(ctx, code)
@@ -52,7 +57,7 @@ func (c *Catalog) freshLink(ctx context.Context, code string) (*link.App, *link.
 	if err != nil {
 		return nil, nil, err
 	}
-	return app, l, nil
+	return app, app.Over(l), nil
 }
 
 // LinkOf is Link for the very link that a click was made on, and never one that has taken its code.

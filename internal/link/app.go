@@ -41,6 +41,8 @@ type App struct {
 	ReportParams []string `json:"report_params,omitempty"`
 	// ReengagementWindowSeconds is how long after an open an install's events are also credited to the link. 0 is off, and nil the default.
 	ReengagementWindowSeconds *int `json:"reengagement_window_seconds,omitempty"`
+	// Disabled makes all the app's links and shares behave as disabled ones. See Over.
+	Disabled bool `json:"disabled,omitempty"`
 	// CodePrefix starts every generated code. The server assigns it.
 	CodePrefix string    `json:"code_prefix"`
 	CreatedAt  time.Time `json:"created_at"`
@@ -50,6 +52,16 @@ type App struct {
 
 // Space is the name under which the app's links, installs, counts and keys are stored. No later app gets it.
 func (a *App) Space() string { return space(a.ID, a.Instance) }
+
+// Over returns one of the app's links as visitors meet it, which is disabled while the app is. It changes neither.
+func (a *App) Over(l *Link) *Link {
+	if !a.Disabled {
+		return l
+	}
+	disabled := *l
+	disabled.Disabled = true
+	return &disabled
+}
 
 func space(app, instance string) string {
 	if instance == "" {

@@ -13,8 +13,8 @@ type Batches struct {
 	Batches []*link.Batch
 	Counts  []results.Counts
 	Next    string
-	// Expired is how many batches, on any page, can be cleared, and ExpiredLinks how many links they were made with.
-	Expired, ExpiredLinks int
+	// Expired is how many batches, on any page, can be cleared.
+	Expired int
 }
 
 // BatchRow has no Link if that has been deleted.

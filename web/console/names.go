@@ -6,6 +6,7 @@ import "github.com/deferlink/deferlink/internal/link"
 var (
 	notices = map[string]string{
 		"app-created": "The app is registered. Here is what is left to do.", "app-deleted": "The app is deleted.",
+		"app-disabled": "The app is disabled.", "app-enabled": "The app is enabled. Links and batches that were disabled on their own stay disabled.",
 		"webhook-deleted": "The webhook is deleted.", "webhook-enabled": "The waiting messages will be tried now. Reload to see how it went.", "webhook-accepted": "Your backend accepted the message.",
 		"key-repeated":     "That form was already sent, so no second key was made. If you did not copy the key, revoke it and make another.",
 		"webhook-repeated": "That form was already sent, so nothing was done again. If you did not copy the secret, replace it on the webhook's page.",

@@ -92,3 +92,5 @@ invalid_field/not_date: '%q 不是有效的日期，请写成 2027-01-31 或 202
 conflict/replaced: 表单打开期间，它已被删除并重新创建。请重新打开表单
 conflict/changed_meanwhile: 表单打开期间，其他人已将此项改为 %q。再次保存即可覆盖
 invalid_field/qr_size: 请填写 %d 到 %d 之间的数字
+invalid_field/confirm_batch_name: 请输入批次名称，或批次 ID：%s
+invalid_field/confirm_link_count: 请输入链接数量：%d

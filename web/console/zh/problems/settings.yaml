@@ -49,7 +49,7 @@ invalid_field/fingerprint_md5: 这是 MD5 指纹，Android 需要 SHA-256 指纹
 invalid_field/fingerprint_length: 有 %d 位十六进制数字，SHA-256 指纹应为 64 位
 invalid_field/window_hours: 应大于 0，且不超过 168
 invalid_field/confidence_percent: 应在 50 到 100 之间
-invalid_field/confirm_app_id: 请输入应用 ID：%s
+invalid_field/confirm_app_id: 请输入应用名称，或应用 ID：%s
 conflict/too_many_apps: 一台服务器最多容纳 %d 个应用
 invalid_field/key_name: 请填写使用者或用途，最多 %d 个字符
 forbidden/read_only: 这是只读密钥，不能修改
