@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/store"
 )
@@ -46,6 +47,7 @@ func (s *Service) EraseUser(ctx context.Context, app *link.App, userID string) e
 	if !found {
 		return errNoUser
 	}
+	activity.Record(ctx, app, activity.Change{Action: activity.UserErased})
 	return nil
 }
 
@@ -123,7 +125,7 @@ func (s *Service) tryEraseUserFrom(ctx context.Context, app *link.App, userID, i
 	if err := s.Store.DeleteEvents(ctx, app.Space(), installID, theirEvents); err != nil {
 		return err
 	}
-	return s.changeActivity(ctx, app, installID, func(a *activity) error {
+	return s.changeState(ctx, app, installID, func(a *installState) error {
 		return a.setTies(ctx, slices.DeleteFunc(slices.Clone(a.ties), isTheirs))
 	})
 }
