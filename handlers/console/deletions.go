@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/deferlink/deferlink/handlers"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -90,6 +91,7 @@ func (s *console) expiredBatchesForm(v visit) error {
 func (s *console) clearExpiredBatches(v visit) error {
 	view, err := s.expiredBatches(v)
 	if err != nil || len(view.Batches) == 0 {
+		handlers.Unrecorded(v.Context)
 		return v.finish(err, v.batchesPath(), "no-batch-expired")
 	}
 	if err := v.confirmCount(view.BatchLinks()); err != nil {

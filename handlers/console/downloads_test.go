@@ -1,6 +1,7 @@
 package console_test
 
 import (
+	"archive/zip"
 	"bytes"
 	"encoding/csv"
 	"net/http"
@@ -102,5 +103,19 @@ func TestPrivateColumnsStayOutOfTheDownload(t *testing.T) {
 	b.do(chromedp.SetValue(chromedp.CSS("#responded"), "no"), chromedp.Click(chromedp.CSS("#send button")))
 	if rest := downloaded(t, folder, "_links_not-responded.csv"); strings.Join(slices.Concat(rest...), " ") != "客户标识 短链接 13800138000 "+rows[1][2] {
 		t.Errorf("the file of those who did not respond is %q", rest)
+	}
+}
+
+func TestABatchsMenuOffersItsQRCodes(t *testing.T) {
+	t.Parallel()
+	s := testserver.Start(t, testserver.SQLite(t))
+	s.PutApp("shop")
+	id := s.Admin().Post("/v1/apps/shop/batches?format=json&map.who=ref", "who,path\n张三,a").Text("id")
+	u := signIn(t, s, testserver.AdminKey)
+	file := u.Get(find(u.Get(shop+"/batches/"+id), `id="qr-codes" href="([^"]*)"`)).Want(http.StatusOK).Body
+	images, err := zip.NewReader(bytes.NewReader(file), int64(len(file)))
+	testenv.Must(t, err)
+	if len(images.File) != 1 || images.File[0].Name != "张三.png" {
+		t.Errorf("the archive has %v", images.File)
 	}
 }

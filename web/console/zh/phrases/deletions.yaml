@@ -18,7 +18,7 @@
 "The app is disabled.": "应用已停用。"
 "The app is enabled. Links and batches that were disabled on their own stay disabled.": "应用已启用。单独停用的链接和批次仍保持停用。"
 "The app's shares, keys, first launches and results are lost too.": "应用的分享链接、密钥、首次启动记录和数据也将丢失。"
-"The references and the results of each recipient are lost too. The app's totals stay.": "每位接收人的标识和效果数据也将丢失，应用的汇总数据保留。"
+"The references and the results of each recipient are lost too. The app's totals stay.": "每位接收人的客户标识和效果数据也将丢失，应用的汇总数据保留。"
 "This app is disabled. Visitors to any of its links are told that the link has ended. Its results and the events of installed apps carry on.": "此应用已停用。访客打开任何链接都会看到链接已失效。数据报表和已安装应用的事件上报不受影响。"
 "Type the number of links, %s, to confirm": "输入链接数量 %s 以确认"
 "Type “%s” to confirm": "输入“%s”以确认"
