@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/csv"
 	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -194,6 +195,7 @@ func (stuckStore) EditLink(context.Context, string, func(*link.Link) (*link.Link
 func wantNothingLeft(t *testing.T, data store.Store, codes []string) {
 	testenv.Eventually(t, "the clean-up ends", func() bool {
 		values, err := data.ValuesUnder(t.Context(), "")
+		maps.DeleteFunc(values, func(name string, _ []byte) bool { return strings.Contains(name, "/activity") }) // The log outlasts the batch.
 		return err == nil && !strings.Contains(fmt.Sprint(values), "batch")
 	})
 	for _, code := range codes {
