@@ -14,7 +14,7 @@ import (
 var appHostRoutes = []string{
 	"/.well-known/assetlinks.json", "/.well-known/apple-app-site-association", "/apple-app-site-association", "/.well-known/applinking.json",
 	"/v1/clicks", "/v1/first-launch", "/v1/opens", "/v1/events", "/v1/shares", "/v1/plans/:code", "/v1/qr/:code", "/v1/wechat/signature", "/v1/ip-families",
-	"/v1/icons/:app/:file", "/apk/:app", "/sdk.js", "/sdk.d.ts", "/robots.txt", "/favicon.ico", "/healthz", "/readyz",
+	"/v1/icons/:app/:file", "/v1/reports/:app/:id/:token", "/apk/:app", "/sdk.js", "/sdk.d.ts", "/robots.txt", "/favicon.ico", "/healthz", "/readyz",
 }
 
 var (

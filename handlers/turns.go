@@ -42,6 +42,8 @@ var heavyRoutes = map[string]workKind{
 	"/batches/:key/links.csv":   tableDownload,
 	"/batches/:key/results.csv": tableDownload,
 	"/installs.csv":             streamedDownload,
+
+	"/report-pages/:id/urls.csv": tableDownload,
 }
 
 // waitingPerApp is for each queue. Waiting costs little, so only a runaway program meets it.

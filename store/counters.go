@@ -89,3 +89,9 @@ type CounterSets interface {
 	// DeleteCounterSets deletes those of an app's sets whose names choose accepts. It works in small steps, and can be repeated.
 	DeleteCounterSets(ctx context.Context, app string, choose func(name string) (bool, error)) error
 }
+
+// CounterLookups reads counters by their whole names. Unlike EachCount on Redis, that costs the same however large a set is.
+type CounterLookups interface {
+	// EachNamedCount visits, in no order, the counters of the sets that have one of some distinct names.
+	EachNamedCount(ctx context.Context, sets []CounterSet, names []string, visit func(set int, counter string, amount int64)) error
+}

@@ -71,6 +71,7 @@ type Store interface {
 	Counters
 	CounterScans
 	CounterSets
+	CounterLookups
 	Backup
 	Ping(ctx context.Context) error
 	Close() error

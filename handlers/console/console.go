@@ -23,6 +23,7 @@ import (
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/plan"
 	"github.com/deferlink/deferlink/internal/problem"
+	"github.com/deferlink/deferlink/internal/reportpage"
 	"github.com/deferlink/deferlink/internal/webhook"
 	web "github.com/deferlink/deferlink/web/console"
 )
@@ -40,6 +41,7 @@ type Config struct {
 	Hosts       link.Hosts
 	Batches     *bulk.Batches
 	Reports     reports.Reports
+	ReportPages *reportpage.Service
 	QR          qr.Codes
 	Webhooks    *webhook.Service
 	Now         func() time.Time
@@ -93,6 +95,7 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	app.POST("/event-names/free", step(s.freeEventName))
 	app.GET("/setup", step(s.setup))
 	s.mountTrials(app.Group("/trials"))
+	s.mountReportPages(app.Group("/report-pages"))
 
 	app.GET("/links", s.like("/links"), step(s.nameBatchFilter), step(s.listLinks))
 	app.GET("/new-link", step(requireWriter), step(s.linkForm))

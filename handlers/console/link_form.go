@@ -54,15 +54,20 @@ func readLink(v visit, l *link.Link, zone *time.Location) (err error) {
 			return err
 		}
 	}
-	switch text := v.input("expires_at"); text {
-	case before.Get("expires_at"):
-	case "":
-		l.ExpiresAt = time.Time{}
-	default:
-		l.ExpiresAt, err = time.ParseInLocation(localTime, strings.Replace(text, " ", "T", 1), zone)
-		if year := l.ExpiresAt.UTC().Year(); err != nil || year < 1970 || year > 9999 {
-			return problem.Invalid("expires_at", "must be a date and time, such as 2027-01-31 18:00").Named("date_time")
-		}
+	if text := v.input("expires_at"); text != before.Get("expires_at") {
+		l.ExpiresAt, err = parseExpiry(text, zone)
 	}
-	return nil
+	return err
+}
+
+// parseExpiry reads a datetime-local input. An empty one is the zero time.
+func parseExpiry(text string, zone *time.Location) (time.Time, error) {
+	if text == "" {
+		return time.Time{}, nil
+	}
+	at, err := time.ParseInLocation(localTime, strings.Replace(text, " ", "T", 1), zone)
+	if year := at.UTC().Year(); err != nil || year < 1970 || year > 9999 {
+		return at, problem.Invalid("expires_at", "must be a date and time, such as 2027-01-31 18:00").Named("date_time")
+	}
+	return at, nil
 }

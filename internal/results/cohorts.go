@@ -44,7 +44,7 @@ func (r *Results) TooYoung(ctx context.Context, q BreakdownQuery, now time.Time,
 	special := func(kind Kind) string { return keyEnd + string(kind) }
 	byDay, keys := make(map[string]map[string]int64), make([]string, len(rows))
 	for i, row := range rows {
-		keys[i] = q.By.fold(row.Key)
+		keys[i] = q.By.Fold(row.Key)
 		if row.LinkBirth != "" {
 			keys[i] = linkKey(row.Key, row.LinkBirth)
 		} else if row.Kind != "" {
@@ -72,7 +72,7 @@ func (r *Results) TooYoung(ctx context.Context, q BreakdownQuery, now time.Time,
 	columns := read.dayColumns(counters)
 	err = read.cells(ctx, Row{By: q.By}, columns, func(c cell) {
 		if inCampaign(q.Campaign, c.campaign) {
-			add(cmp.Or(q.By.fold(c.key), other), columns[c.column].span, c.amount)
+			add(cmp.Or(q.By.Fold(c.key), other), columns[c.column].span, c.amount)
 			add(none, columns[c.column].span, -c.amount)
 		}
 	})

@@ -33,6 +33,7 @@ type Store interface {
 	state.Store
 	store.CounterScans
 	store.CounterSets
+	store.CounterLookups
 }
 
 // Results counts events and reads the counts back.

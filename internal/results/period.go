@@ -33,6 +33,16 @@ func LastWeek(app *link.App, now time.Time) Period {
 	return Period{to: today.AddDate(0, 0, -sinceMonday-1)}.last(week)
 }
 
+// Month is the app's present month up to today, or with some months back the whole of an earlier one.
+func Month(app *link.App, now time.Time, back int) Period {
+	today := LastDays(app, now, 1).to
+	first := time.Date(today.Year(), today.Month()-time.Month(back), 1, 0, 0, 0, 0, time.UTC)
+	if back == 0 {
+		return Period{first, today}
+	}
+	return Period{first, first.AddDate(0, 1, -1)}
+}
+
 // Since is the period from a time to the app's today, or as much of its end as a period may have.
 func Since(app *link.App, now, start time.Time) Period {
 	days := LastDays(app, now, 1).to.Sub(LastDays(app, start, 1).to)/(24*time.Hour) + 1
@@ -102,7 +112,8 @@ func (p Period) Previous() Period {
 // last is the period of some days that ends with this one.
 func (p Period) last(days int) Period { return Period{p.to.AddDate(0, 0, 1-days), p.to} }
 
-func (p Period) days() iter.Seq[string] {
+// Days yields each day in order, as 2027-01-31.
+func (p Period) Days() iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for day := p.from; !day.After(p.to) && yield(day.Format(time.DateOnly)); {
 			day = day.AddDate(0, 0, 1)

@@ -249,7 +249,7 @@ func (q Query) sum(ctx context.Context, counters []counter) (*Report, error) {
 		}
 	}
 	report.Names = namesOf(slices.Collect(maps.Keys(metrics)))
-	for date := range q.Period.days() {
+	for date := range q.Period.Days() {
 		report.Days = append(report.Days, Day{date, days.of(date)})
 	}
 	for os, figures := range systems {

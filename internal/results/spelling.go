@@ -18,8 +18,8 @@ func (d Dimension) IgnoresCase() bool {
 	return d == BySource || d == ByMedium || d == ByCampaign
 }
 
-// fold returns what all keys of one row have in common.
-func (d Dimension) fold(key string) string {
+// Fold returns what all keys of one row have in common.
+func (d Dimension) Fold(key string) string {
 	if d.IgnoresCase() {
 		return strings.ToLower(key)
 	}
@@ -27,7 +27,7 @@ func (d Dimension) fold(key string) string {
 }
 
 // Has reports whether a key of the row's dimension belongs to the row.
-func (r Row) Has(key string) bool { return r.By.fold(key) == r.By.fold(r.Key) }
+func (r Row) Has(key string) bool { return r.By.Fold(key) == r.By.Fold(r.Key) }
 
 // inCampaign reports whether a campaign's name passes a filter, which is "" for all campaigns.
 func inCampaign(filter, name string) bool {

@@ -112,7 +112,7 @@ func (t *table) lineOf(key string) *line {
 	slot := t.slotOf(key)
 	if l := *slot; l != nil {
 		if l.key != key {
-			l.key = t.by.fold(l.key)
+			l.key = t.by.Fold(l.key)
 		}
 		return l
 	}
@@ -131,10 +131,10 @@ func (t *table) lineOf(key string) *line {
 
 // slotOf returns the slot that has a key's line, or the empty one where it belongs.
 func (t *table) slotOf(key string) **line {
-	folded := t.by.fold(key)
+	folded := t.by.Fold(key)
 	for i := maphash.String(hashSeed, folded); ; i++ {
 		slot := &t.slots[i%uint64(len(t.slots))]
-		if *slot == nil || t.by.fold((*slot).key) == folded {
+		if *slot == nil || t.by.Fold((*slot).key) == folded {
 			return slot
 		}
 	}

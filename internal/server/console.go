@@ -8,8 +8,10 @@ import (
 	"github.com/deferlink/deferlink/handlers/console"
 	"github.com/deferlink/deferlink/handlers/demo"
 	"github.com/deferlink/deferlink/handlers/qr"
+	"github.com/deferlink/deferlink/handlers/reportpages"
 	"github.com/deferlink/deferlink/handlers/reports"
 	"github.com/deferlink/deferlink/internal/doctor/ipfamily"
+	"github.com/deferlink/deferlink/internal/reportpage"
 )
 
 // mountConsole adds the console, and the API routes that it shares its code with.
@@ -26,6 +28,8 @@ func (s *Server) mountConsole(context.Context) error {
 			return ipfamily.Checker{}.Check(ctx, s.config.Hosts, ipfamily.ServerID(s.keyring))
 		},
 	}
+	config.ReportPages = reportpage.New(reportpage.Config{Store: s.store, Catalog: s.catalog, Results: s.results, Hosts: s.config.Hosts, Now: s.config.Now})
+	reportpages.Mount(s.routes, config.ReportPages, s.config.RateLimit)
 	config.Reports.Mount(s.routes)
 	config.QR.Mount(s.routes.App, handlers.AppOf)
 	return console.Mount(s.routes, config)

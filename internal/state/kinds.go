@@ -105,6 +105,8 @@ var (
 	DetailDeletion = declarePrivate("results.detailDeletion", "detail-deletions/{space}", forGood)
 	// DetailDeletionLock is held by the server that is removing it.
 	DetailDeletionLock = declare[Holder]("detail-deletions/{space}/turn", "results", jobLease)
+	// ReportPages are an app's report pages, each with the secret that signs its URLs.
+	ReportPages = declarePrivate("[]reportpage.Page", "apps/{space}/report-pages", forGood)
 )
 
 // What servers share of outside services. These all expire, which keeps them out of exports.

@@ -315,6 +315,13 @@ func (g guarded) EachCount(ctx context.Context, sets []store.CounterSet, prefix 
 	return g.data.EachCount(ctx, sets, prefix, visit)
 }
 
+func (g guarded) EachNamedCount(ctx context.Context, sets []store.CounterSet, names []string, visit func(int, string, int64)) error {
+	if err := g.watch.Err(); err != nil {
+		return err
+	}
+	return g.data.EachNamedCount(ctx, sets, names, visit)
+}
+
 func (g guarded) Overflowed(ctx context.Context, sets []store.CounterSet) ([]bool, error) {
 	if err := g.watch.Err(); err != nil {
 		return nil, err

@@ -61,6 +61,7 @@ func Run(t *testing.T, s store.Store) {
 		"erasing keeps the claim":     testKeepClaim,
 		"a full set overflows":        testOverflow,
 		"scanning counters":           testEachCount,
+		"counters by name":            testNamedCounts,
 		"counters":                    testCounters,
 		"claims follow a plain model": testClaimModel,
 	} {

@@ -51,6 +51,8 @@ func functions(l Language) template.FuncMap {
 		"flagMeaning":  named(flagMeanings),
 		"flagAdvice":   named(flagAdvice),
 		"dimension":    l.dimension,
+		"pageForEach":  l.pageForEach,
+		"figureLabel":  l.figureLabel,
 		"dimensions":   (*Page).dimensions,
 		"table":        (*Page).table,
 		"chips":        (*Page).chips,

@@ -14,6 +14,7 @@ var (
 		"batch-all-enabled": "All links of the batch are enabled.", "no-batch-expired": "No batch has expired, so nothing was deleted.",
 		"batch-deleted": "The batch is deleted.", "batches-cleared": "The expired batches are deleted.",
 		"disabled": "The link is disabled.", "enabled": "The link is enabled.", "revoked": "The key is revoked.",
+		"report-page-created": "The report page is ready. Now give out its URLs.", "report-page-deleted": "The report page is deleted, and its URLs no longer work.",
 		"share-disabled": "The share is disabled.", "share-enabled": "The share is enabled.",
 		"reset": "The install and its events are out of the results, and it can be matched anew.", "erased": "The record is erased.",
 		"user-erased": "The user's events are erased, and so are the installs that nobody else has used.", "name-freed": "The name is freed.",
@@ -96,6 +97,7 @@ var (
 		"matching.fingerprint": "Guess from device signals", "matching.clipboard": "Pass the click through the clipboard",
 		"matching.window_seconds": "Hours in which to guess", "matching.min_confidence": "Least confidence, in percent",
 		"matching.across_networks": "Guess across networks", "hosts": "Domains", "origins": "Sites that may use it",
+		"by": "One URL for each", "figures": "Figures to show", "batch": "Batch",
 		"android.stores": "Stores that list the app", "confirm": "Confirmation", "reengagement_window_seconds": "Days of credit after an open",
 	})
 	sectionNames  = map[string]string{"android": "Android", "ios": "iOS", "harmony": "HarmonyOS", "wechat": "WeChat"}

@@ -1,0 +1,3 @@
+# The URLs of a report page.
+"value": "取值"
+"url": "报表页网址"
