@@ -34,6 +34,8 @@ var heavyRoutes = map[string]workKind{
 	"/batches":                  listWork,
 	"/installs":                 listWork,
 	"/events":                   listWork,
+	"/activity":                 listWork,
+	"/activity.csv":             streamedDownload,
 	"/results":                  reportWork,
 	"/breakdown":                reportWork,
 	"/links/:code/shares":       reportWork,
@@ -41,6 +43,7 @@ var heavyRoutes = map[string]workKind{
 	"/breakdown.csv":            tableDownload,
 	"/batches/:key/links.csv":   tableDownload,
 	"/batches/:key/results.csv": tableDownload,
+	"/batches/:key/qr.zip":      streamedDownload,
 	"/installs.csv":             streamedDownload,
 
 	"/report-pages/:id/urls.csv": tableDownload,
@@ -98,8 +101,10 @@ func (r *Routes) InTurn(c *gin.Context, route string) error {
 	case reportWork:
 		return untilFirstWrite(c, r.queues.reports, writer)
 	case tableDownload:
+		writer.BeforeWrite = downloadRecorder(c, route)
 		return r.download(c, r.makeThenSend)
 	case streamedDownload:
+		writer.BeforeWrite = downloadRecorder(c, route)
 		return r.download(c, stream)
 	}
 	return fmt.Errorf("%s is not a heavy route", route)
@@ -153,13 +158,7 @@ func (r *Routes) makeThenSend(c *gin.Context) error {
 	c.Next()
 	done()
 	if err := buffer.Send(); err != nil {
-		abortAnswer(c, err)
+		response.Abort(c, err)
 	}
 	return nil
-}
-
-// abortAnswer breaks the connection, so that half an answer cannot pass for a whole one. It does not return.
-func abortAnswer(c *gin.Context, cause error) {
-	_ = c.Error(cause)
-	panic(http.ErrAbortHandler)
 }
