@@ -24,7 +24,7 @@ func (s *console) mountReportPages(group *gin.RouterGroup) {
 	}))
 }
 
-// listReportPages starts the form with the dimension of the breakdown that led here, or else with the likeliest.
+// listReportPages starts the form with the dimension of the breakdown that led here, if one did.
 func (s *console) listReportPages(v visit) error {
 	values := url.Values{"by": {v.Query("by")}}
 	for _, figure := range reportpage.DefaultFigures() {

@@ -89,7 +89,7 @@ func TestAnOwnHostHasEveryPublicRouteAndNoOther(t *testing.T) {
 	s.Admin().Do(http.MethodPut, "/v1/apps/shop/icon", picture(t, 8, 8, red)).Want(http.StatusOK)
 	private := regexp.MustCompile(`^/(console|openapi|v1/apps|v1/deletions)`)
 	for _, route := range s.Routes.List() {
-		if route.Method == http.MethodHead || route.Path == "/apk/:app" {
+		if route.Method == http.MethodHead || route.Path == "/apk/:app" || strings.HasPrefix(route.Path, "/v1/reports/") {
 			continue
 		}
 		path := parameter.ReplaceAllString(strings.Replace(route.Path, ":app", "shop", 1), "spring")

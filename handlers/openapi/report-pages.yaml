@@ -122,6 +122,8 @@ paths:
           description: A page that says why there are no figures. It is 404 for a wrong URL or a deleted page, and 410 for an expired one.
           content:
             text/html: {}
+            application/problem+json:
+              schema: {$ref: "#/components/schemas/Problem"}
 components:
   parameters:
     ReportPage: {name: id, in: path, required: true, schema: {type: string}}

@@ -78,7 +78,8 @@ func (r Request) definition(app *link.App, now time.Time) (Definition, error) {
 		return Definition{}, err
 	}
 	d := Definition{Name: name, By: by, Figures: figures, ExpiresAt: r.ExpiresAt.UTC(), CreatedAt: now.UTC().Truncate(time.Millisecond)}
-	if param, _ := by.Param(); d.Unreported(app) {
+	if d.Unreported(app) {
+		param, _ := by.Param()
 		return Definition{}, problem.Invalid("by", "names %q, which is not among the app's report_params", param).Named("unreported")
 	}
 	// JSON cannot hold a later year, which an offset can lead to.

@@ -75,6 +75,7 @@ func main() {
 		b.measureStore(kind)
 		b.measureUsers(kind)
 		b.measureShares(kind)
+		b.measureReportPages(kind)
 		b.measureQRCodes(kind)
 	}
 }
