@@ -92,9 +92,9 @@ type choice struct {
 // Spans are the periods on offer.
 func (d drawing) Spans() []choice {
 	return []choice{
-		{reportpage.Week, d.T("7 days", "近 7 天")},
-		{reportpage.Days30, d.T("30 days", "近 30 天")},
-		{reportpage.Days90, d.T("90 days", "近 90 天")},
+		{reportpage.Week, d.T("7 days", "7 天")},
+		{reportpage.Days30, d.T("30 days", "30 天")},
+		{reportpage.Days90, d.T("90 days", "90 天")},
 		{reportpage.ThisMonth, d.T("This month", "本月")},
 		{reportpage.LastMonth, d.T("Last month", "上月")},
 	}
