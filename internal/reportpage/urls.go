@@ -1,6 +1,7 @@
 package reportpage
 
 import (
+	"cmp"
 	"context"
 	"net/url"
 	"strings"
@@ -29,7 +30,7 @@ func (s *Service) urlOf(app *link.App, page Page, of subject) string {
 
 func (s *Service) findSubject(ctx context.Context, app *link.App, by results.Dimension, value string) (subject, error) {
 	if address, err := url.Parse(strings.TrimSpace(value)); by == results.ByLink && err == nil && address.Host != "" {
-		value = link.CodeInPath(address.Path)
+		value = cmp.Or(link.CodeInPath(address.Path), value)
 	}
 	value, err := parseText("value", value)
 	if err != nil {
