@@ -45,6 +45,8 @@ var heavyRoutes = map[string]workKind{
 	"/batches/:key/results.csv": tableDownload,
 	"/batches/:key/qr.zip":      streamedDownload,
 	"/installs.csv":             streamedDownload,
+
+	"/report-pages/:id/urls.csv": tableDownload,
 }
 
 // waitingPerApp is for each queue. Waiting costs little, so only a runaway program meets it.
