@@ -26,7 +26,7 @@ test:
 test-all: test-race test-sdk test-faults compat
 
 test-race:
-	scripts/require redis-server chromium nginx caddy aapt apksigner android-framework-res cc localc WebKitWebDriver Xvfb node buildah promtool systemd-analyze
+	scripts/require redis-server chromium nginx caddy aapt apksigner android-framework-res cc localc WebKitWebDriver Xvfb node buildah promtool systemd-analyze curl jq python3
 	@# The test of the image builds from this cache, without a network.
 	go mod download
 	$(GO_TEST) -race -tags $(TAGS),all ./...

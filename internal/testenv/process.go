@@ -81,27 +81,31 @@ func Root(t testing.TB) string {
 	return filepath.Dir(strings.TrimSpace(string(goMod)))
 }
 
-var build struct {
-	sync.Once
-	output []byte
-	err    error
+// builds has a function for each program's path, which builds it at the first call.
+var builds sync.Map
+
+// Binary returns the path of the built deferlink.
+func Binary(t testing.TB) string {
+	t.Helper()
+	return Program(t, "./cmd/deferlink")
 }
 
-// Binary builds deferlink as a release is built, once for each test program, and returns its path.
+// Program builds a main package as a release is built, once for each test program, and returns its path.
 // It lives in the repository's ignored .cache folder, where an unchanged one is not linked again.
-func Binary(t testing.TB) string {
+func Program(t testing.TB, pkg string) string {
 	t.Helper()
 	folder, err := os.Getwd()
 	Must(t, err)
 	root := Root(t)
-	path := filepath.Join(root, ".cache", "test-binaries", strings.TrimPrefix(folder, root), "deferlink")
-	build.Do(func() {
-		command := exec.Command("go", "build", "-trimpath", "-tags", "nomsgpack", "-o", path, "./cmd/deferlink")
+	path := filepath.Join(root, ".cache", "test-binaries", strings.TrimPrefix(folder, root), filepath.Base(pkg))
+	build, _ := builds.LoadOrStore(path, sync.OnceValues(func() ([]byte, error) {
+		command := exec.Command("go", "build", "-trimpath", "-tags", "nomsgpack", "-o", path, pkg)
 		command.Dir, command.Env = root, append(os.Environ(), "CGO_ENABLED=0")
-		build.output, build.err = command.CombinedOutput()
-	})
-	if build.err != nil {
-		t.Fatalf("cannot build deferlink: %v\n%s", build.err, build.output)
+		return command.CombinedOutput()
+	}))
+	output, err := build.(func() ([]byte, error))()
+	if err != nil {
+		t.Fatalf("cannot build %s: %v\n%s", pkg, err, output)
 	}
 	return path
 }
