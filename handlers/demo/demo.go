@@ -13,13 +13,14 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
+	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	web "github.com/deferlink/deferlink/web/demo"
 )
 
 const maxBody = 16 << 10
 
-type demo struct{ server http.Handler }
+type demo struct{ server *handlers.Routes }
 
 // Mount adds /demo and its helpers.
 func Mount(routes *handlers.Routes) {
@@ -38,14 +39,25 @@ func Mount(routes *handlers.Routes) {
 	group.POST("/v1/first-launch", d.relay("/v1/first-launch"))
 }
 
-// page is the sample link's landing page, made fit for a frame, with a script that stands in for the phone.
+// page is the landing page of one of the sample app's links, made fit for a frame, with a script that stands in for the phone.
 func (d demo) page(c *gin.Context) {
-	answer, err := d.callAsPhone(c, "/"+Code, nil)
+	c.Header("Cache-Control", "no-store")
+	code := link.CodeInPath(c.DefaultQuery("code", Code))
+	// The visitor's own address is charged for an unknown code, because they can choose the phone's.
+	app, _, err := d.server.FindLink(d.server.ClientAddress(c), code)
+	if problem.Is(err, problem.NotFound) || err == nil && app.ID != App {
+		c.String(http.StatusNotFound, "Demo Shop has no such link.\nDemo Shop 没有这条链接。")
+		return
+	}
 	if err != nil {
 		handlers.Fail(c, err)
 		return
 	}
-	c.Header("Cache-Control", "no-store")
+	answer, err := d.callAsPhone(c, "/"+code, nil)
+	if err != nil {
+		handlers.Fail(c, err)
+		return
+	}
 	c.Header("Content-Security-Policy", "default-src 'self' 'unsafe-inline';img-src * data:;frame-src 'none'")
 	page := bytes.Replace(answer.Body.Bytes(), []byte("</title>"), []byte(`</title><script src="/demo/static/frame.js"></script>`), 1)
 	c.Data(answer.Code, answer.Header().Get("Content-Type"), page)

@@ -82,6 +82,22 @@ func TestHistoryIsMadeOnceAndLabelled(t *testing.T) {
 	})
 }
 
+func TestThePhoneOpensOnlyTheSampleAppsLinks(t *testing.T) {
+	t.Parallel()
+	s := testserver.Start(t, testserver.SQLite(t), withDemo)
+	s.PutApp("other")
+	const page = "/demo/page?network=1&code="
+	for _, code := range []string{s.AddLink("other"), "missing", "", "console", "..%2Fhealthz", "%25zz%20"} {
+		if answer := s.Get(page + code).Want(http.StatusNotFound); !strings.Contains(string(answer.Body), "Demo Shop has no such link") {
+			t.Errorf("%q gives %s", code, answer.Body)
+		}
+	}
+	code := s.AddLink(demo.App, testserver.Object{"title": "Made by a reader"})
+	if answer := s.Get(page + code).Want(http.StatusOK); !strings.Contains(string(answer.Body), "Made by a reader") {
+		t.Errorf("the sample app's link gives %s", answer.Body)
+	}
+}
+
 func TestThePageSpeaksChinese(t *testing.T) {
 	t.Parallel()
 	s, browser := testserver.Start(t, testserver.SQLite(t), withDemo), testenv.Chromium(t, chromedp.Flag("accept-lang", "zh-CN"))

@@ -1,14 +1,17 @@
 import { inChinese, t, translatePage } from "./language.js";
 import { phones } from "./phones.js";
-import { byID, log, offer, showScreen } from "./view.js";
+import { byID, log, offer, showApp, showScreen } from "./view.js";
 
-const { app, code } = document.body.dataset;
+const { app } = document.body.dataset;
 const form = /** @type {HTMLFormElement} */ (byID("choices"));
 const frame = /** @type {HTMLIFrameElement} */ (byID("page"));
 
 /** @param {string} name */
 const chosen = (name) => String(new FormData(form).get(name));
 const chosenPhone = () => phones.find((phone) => phone.name === chosen("phone")) ?? phones[0];
+
+/** Returns the code of the chosen link, which may be a whole short URL on any host. */
+const chosenCode = () => chosen("link").trim().split(/[?#]/)[0].split("/").filter(Boolean).pop() ?? "";
 
 /** @param {number} bytes */
 const randomHex = (bytes) =>
@@ -17,6 +20,7 @@ const randomHex = (bytes) =>
 /** One person's way from the link to the app. Each has a network of its own, so that earlier ones do not crowd it. */
 class Journey {
   phone = chosenPhone();
+  code = chosenCode();
   language = chosen("language") === "中文" ? "zh-CN" : "en-US";
   caller = { agent: this.phone.browsers[chosen("browser")], language: this.language, network: randomHex(4) };
   installID = randomHex(16);
@@ -38,7 +42,7 @@ class Journey {
       onNavigation: (url) => this.navigate(url),
     };
     byID("log").replaceChildren();
-    byID("address").textContent = `${chosen("browser")} · ${location.host}/${code}`;
+    byID("address").textContent = `${chosen("browser")} · ${location.host}/${this.code}`;
     this.load(this.query());
     showScreen("page");
   }
@@ -49,7 +53,8 @@ class Journey {
 
   /** @param {string} query */
   load(query) {
-    frame.contentWindow?.location.replace(`/demo/page?${new URLSearchParams({ ...this.caller, query })}`);
+    const page = new URLSearchParams({ ...this.caller, code: this.code, query });
+    frame.contentWindow?.location.replace(`/demo/page?${page}`);
   }
 
   /** @type {(route: string, body: string) => Promise<Response>} */
@@ -63,7 +68,7 @@ class Journey {
     this.planShown = true;
     log(
       "GET",
-      `/${code}?${this.query()}`,
+      `/${this.code}?${this.query()}`,
       t("{0} on {1}: open by {2}, install from {3}.", environment, os, open.via, install.store),
     );
   }
@@ -128,10 +133,7 @@ class Journey {
       ),
       answer,
     );
-    byID("app").classList.toggle("matched", Boolean(answer.matched));
-    byID("inviter").textContent = answer.destination?.params.inviter || t("nobody");
-    byID("address").textContent = answer.destination?.url ?? "shop://";
-    showScreen("app");
+    showApp(answer.destination);
   }
 }
 

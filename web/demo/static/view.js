@@ -28,6 +28,20 @@ export function showScreen(screen) {
 }
 
 /**
+ * Shows the sample app as it starts. It has a picture for one product, and only names any other screen.
+ * @param {{url: string, path: string, params: Record<string, string>}} [destination]
+ */
+export function showApp(destination) {
+  const matched = destination?.path === "item/42" ? "product" : "other";
+  byID("app").dataset.shows = destination ? matched : "home";
+  byID("path").textContent = destination?.path || "/";
+  byID("invited").hidden = !destination?.params.inviter;
+  byID("inviter").textContent = destination?.params.inviter ?? "";
+  byID("address").textContent = destination?.url ?? "shop://";
+  showScreen("app");
+}
+
+/**
  * Adds a step to the log.
  * @param {string} kind An HTTP method, or who acted.
  * @param {string} title
