@@ -11,13 +11,17 @@ TAGS := nomsgpack$(if $(DEFERLINK_SUITES),$(COMMA)suites)
 # Most tests wait for a server more than they compute, so more of them run at once than there are cores.
 PARALLEL ?= 4
 
-.PHONY: run generate test test-all test-race test-sdk test-faults fuzz lint compat compat-snapshots accuracy bench dist dist-server dist-sdks
+.PHONY: run generate pictures test test-all test-race test-sdk test-faults fuzz lint compat compat-snapshots accuracy bench dist dist-server dist-sdks
 
 run:
 	go run ./cmd/deferlink serve --demo --data data/demo
 
 generate:
 	$(QTC) -file web/landing/page.qtpl
+
+pictures:
+	scripts/require chromium pngquant fonts-inter fonts-wqy-microhei
+	CGO_ENABLED=0 $(GO_TEST) -tags $(TAGS),all ./handlers/console -run TestTheMarketersGuides -redraw
 
 test:
 	scripts/require redis-server chromium

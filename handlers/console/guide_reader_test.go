@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"html"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -21,7 +22,7 @@ import (
 	"github.com/deferlink/deferlink/internal/testenv/testserver"
 )
 
-var redraw = flag.Bool("redraw", false, "write the manual's pictures into docs/images")
+var redraw = flag.Bool("redraw", false, "write the pictures in docs/images; it needs the build tag all")
 
 const (
 	guideHost  = "https://go.example.com"
@@ -156,11 +157,11 @@ func (r *reader) replace(name, text string) {
 	r.look()
 }
 
-// typed returns a text that the guide tells its reader to type.
+// typed returns a text that the guide must have as code, because its reader types it or looks for it.
 func (r *reader) typed(text string) string {
 	r.t.Helper()
 	if !strings.Contains(r.source, "`"+text+"`") {
-		r.t.Errorf("the guide does not say to type %q", text)
+		r.t.Errorf("the guide does not have `%s`", text)
 	}
 	return text
 }
@@ -221,7 +222,7 @@ func (r *reader) picture(name, selector string) {
 	r.draw(name, selector, 12)
 }
 
-// draw crops the page to all that a selector matches, with a margin. Without -redraw it only checks that the picture exists.
+// draw crops the window to all that a selector matches, with a margin. Without -redraw it only checks that the picture exists.
 func (b tab) draw(name, selector string, margin float64) {
 	b.t.Helper()
 	edges := evaluate[[]float64](b, fmt.Sprintf(`{
@@ -229,7 +230,8 @@ func (b tab) draw(name, selector string, margin float64) {
 		scrollTo(0, 0);
 		const boxes = [...document.querySelectorAll(%q)].map((e) => e.getBoundingClientRect());
 		const all = (side) => boxes.map((box) => box[side]);
-		boxes.length ? [Math.min(...all("left")), Math.min(...all("top")), Math.max(...all("right")), Math.max(...all("bottom"))] : []
+		const bottom = Math.min(innerHeight, Math.max(...all("bottom")));
+		boxes.length ? [Math.min(...all("left")), Math.min(...all("top")), Math.max(...all("right")), bottom] : []
 	}`, selector))
 	if len(edges) == 0 {
 		b.t.Fatalf("nothing matches %s for %s", selector, name)
@@ -245,5 +247,10 @@ func (b tab) draw(name, selector string, margin float64) {
 		Clip: &page.Viewport{X: left, Y: top, Width: edges[2] + margin - left, Height: edges[3] + margin - top, Scale: 1.5},
 	})
 	testenv.Must(b.t, err)
-	testenv.Must(b.t, os.WriteFile(path, shot.Data, 0o644))
+	// A palette makes the file about a third of the size.
+	shrink := exec.Command(testenv.Tool(b.t, "pngquant"), "--strip", "-")
+	shrink.Stdin = bytes.NewReader(shot.Data)
+	small, err := shrink.Output()
+	testenv.Must(b.t, err)
+	testenv.Must(b.t, os.WriteFile(path, small, 0o644))
 }

@@ -43,10 +43,10 @@ func TestTheMarketersGuides(t *testing.T) {
 }
 
 func drawReadmePictures(b tab) {
-	b.do(chromedp.EmulateViewport(1360, 1290))
+	b.do(chromedp.EmulateViewport(1360, 1135))
 	b.signIn()
 	b.open("/console/apps/demo-shop")
-	b.draw("console.png", "body", 0)
+	b.draw("console.png", ".sidebar, main", 0)
 
 	b.do(chromedp.EmulateViewport(1400, 840))
 	b.open("/demo")
@@ -114,7 +114,7 @@ func (r *reader) startBatch(sample string, namesAndValues ...string) {
 	r.menu("batches")
 	r.visit(`main a[href$="/bulk"]`)
 	r.chooseList(r.sample(sample))
-	r.wantText("#report .bad", r.either("screen", "页面"))
+	r.wantText("#report .bad", "path")
 	for i := 0; i < len(namesAndValues); i += 2 {
 		r.fill(namesAndValues[i], r.typed(namesAndValues[i+1])+"\t")
 		r.awaitCheck()
@@ -228,9 +228,14 @@ func followPostersGuide(r *reader) {
 	r.visit(`#dimensions [href*="by=param.promoter"]`)
 	r.wantText(`tr:has(a[href*="P001"]) [data-figure="installs"]`, "1")
 	r.visit(`#figures [href*="figures=verified"]`)
-	table := fmt.Sprint(r.downloadRows(`[href*="breakdown.csv"]`, "*breakdown*.csv"))
+	table := fmt.Sprint(r.downloadRows(`[href*="breakdown.csv"]`, "*param*.csv"))
 	if !strings.Contains(table, "[P001 ") || strings.Contains(table, "P002") {
 		r.t.Errorf("the figures to pay on are %s", table)
+	}
+	for _, column := range []string{r.either("verified_events.register", "已验证事件（register）"), r.either("installs_flagged", "可疑安装")} {
+		if !strings.Contains(table, r.typed(column)) {
+			r.t.Errorf("the figures to pay on have no column %s: %s", column, table)
+		}
 	}
 	r.visit(`#dimensions [href*="by=param.inviter"]`)
 	const cheat = `tr:has(a[href*="inviter=666"]) `
