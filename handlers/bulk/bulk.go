@@ -3,6 +3,7 @@ package bulk
 
 import (
 	"fmt"
+	"math"
 	"net/http"
 	"sync"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/deferlink/deferlink/handlers/internal/upload"
 	"github.com/deferlink/deferlink/internal/batch"
 	"github.com/deferlink/deferlink/internal/catalog"
+	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/results"
@@ -32,12 +34,15 @@ type Batches struct {
 	hosts   link.Hosts
 	uploads *upload.Queue
 	// drawing is held while a QR code is drawn for an archive, so that all archives together keep at most one core busy.
-	drawing sync.Mutex
+	drawing       sync.Mutex
+	largeArchives *heavy.Queue
 }
 
 // Mount adds the batch routes, but for those of MountFiles.
 func Mount(r *handlers.Routes, links *catalog.Catalog, hosts link.Hosts) *Batches {
 	b := &Batches{catalog: links, hosts: hosts, uploads: upload.NewQueue(uploadLimits)}
+	// Each of these downloads has a turn of the routes' own too, so only a few can wait here.
+	b.largeArchives = heavy.NewQueue(heavy.Limits{Running: 1, RunningPerApp: 1, WaitingPerApp: math.MaxInt32})
 	r.App.POST("/batches", b.create)
 	r.App.GET("/batches", b.list)
 	r.App.POST("/batches/clear-expired", b.clearExpired)

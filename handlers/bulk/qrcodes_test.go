@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"sync/atomic"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/makiuchi-d/gozxing"
 	"github.com/makiuchi-d/gozxing/qrcode"
@@ -26,6 +27,10 @@ func scanArchive(t *testing.T, file []byte, leastWidth int) map[string]string {
 	testenv.Must(t, err)
 	texts := make(map[string]string)
 	for _, f := range archive.File {
+		const utf8Flag = 1 << 11
+		if isASCII := len(f.Name) == utf8.RuneCountInString(f.Name); !isASCII && f.Flags&utf8Flag == 0 {
+			t.Errorf("Windows would not read %s as UTF-8", f.Name)
+		}
 		opened, err := f.Open()
 		testenv.Must(t, err)
 		picture, err := png.Decode(opened)

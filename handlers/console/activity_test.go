@@ -38,15 +38,15 @@ func TestALinkIsPutBackFromTheConsole(t *testing.T) {
 		b.wantText("#activity li", "<b>Agency</b>")
 		b.wantText("#activity li del", "item/42")
 		b.wantText("#activity li ins", "elsewhere")
-		b.follow("#activity li button")
+		b.confirm("#activity li button")
 		b.wantText("[role=status]", "The link is put back.")
 		b.wantText(".facts code", "shop://item/42")
 
-		b.follow(`form[action$="/delete"] button`)
+		b.confirm(`form[action$="/delete"] button`)
 		b.follow(`.sidebar a[href$="/activity"]`)
 		b.wantText(".entries li", "Deleted a link")
 		b.wantText(".entries li", "Admin key")
-		b.follow(".entries li button")
+		b.confirm(".entries li button")
 		s.Admin().Get("/v1/apps/shop/links/spring").Has(object{"path": "item/42"})
 	})
 }

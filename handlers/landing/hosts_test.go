@@ -87,7 +87,7 @@ func TestAnOwnHostHasEveryPublicRouteAndNoOther(t *testing.T) {
 	t.Parallel()
 	s, parameter := twoTenants(t), regexp.MustCompile(`:\w+`)
 	s.Admin().Do(http.MethodPut, "/v1/apps/shop/icon", picture(t, 8, 8, red)).Want(http.StatusOK)
-	private := regexp.MustCompile(`^/(console|openapi|v1/apps|v1/deletions)`)
+	private := regexp.MustCompile(`^/(console|openapi|v1/apps|v1/deletions|v1/activity)`)
 	for _, route := range s.Routes.List() {
 		if route.Method == http.MethodHead || route.Path == "/apk/:app" || strings.HasPrefix(route.Path, "/v1/reports/") {
 			continue

@@ -196,7 +196,11 @@ func (w *walk) reports() []string {
 	w.call("downloadResults", "", nil)
 	w.call("downloadBreakdown", activity.BreakdownDownloaded, nil, "?by=param.inviter")
 	w.call("dropResultsDetail", activity.DetailDropped, nil, "?to=2001-01-01")
-	return nil
+	id := w.call("createReportPage", activity.ReportPageCreated, object{"name": "Promoters", "by": "param.inviter"}).Text("id")
+	address := w.s.Admin().Get(shopPath + "/report-pages/" + id + "/url?value=P1").Text("url")
+	w.call("downloadReportPageURLs", activity.ReportPageDownloaded, nil, id)
+	w.call("deleteReportPage", activity.ReportPageDeleted, nil, id)
+	return []string{path.Base(address)}
 }
 
 func TestARouteThatDescribesNothingIsRecordedAllTheSame(t *testing.T) {

@@ -168,22 +168,28 @@ func (c *Catalog) EditApp(ctx context.Context, id string, edit func(*link.App) (
 	return app, created, nil
 }
 
-// SetAppDisabled disables or enables an app. It checks none of its other fields, so that a missing APK, say, does not hold that up.
+// SetAppDisabled disables or enables an app.
 func (c *Catalog) SetAppDisabled(ctx context.Context, app *link.App, disabled bool) error {
-	var saved *link.App
+	_, _, err := c.setAppField(ctx, app, func(app *link.App) { app.Disabled = disabled })
+	return err
+}
+
+// setAppField checks none of the app's other fields, so that a missing APK, say, does not hold up the change.
+func (c *Catalog) setAppField(ctx context.Context, app *link.App, set func(*link.App)) (before, after *link.App, _ error) {
 	err := c.store.EditApp(ctx, app.ID, func(old *link.App) (*link.App, error) {
 		if old == nil || old.Space() != app.Space() {
 			return nil, errNoApp
 		}
-		saved = new(*old)
-		saved.Disabled = disabled
-		return saved, nil
+		before, after = old, new(*old)
+		set(after)
+		return after, nil
 	})
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	c.rememberApp(app.ID, saved)
-	return nil
+	c.rememberApp(app.ID, after)
+	recordAppEdit(ctx, before, after)
+	return before, after, nil
 }
 
 // CheckApp returns why EditApp would refuse an app in the place of old, which may be nil, as far as the cache can tell.

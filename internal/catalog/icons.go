@@ -6,7 +6,6 @@ import (
 	"path"
 	"strings"
 
-	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/catalog/icon"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
@@ -76,23 +75,12 @@ func (c *Catalog) RemoveIcon(ctx context.Context, app *link.App) error {
 	})
 }
 
-// setIconPath checks none of the app's other fields, so that a missing APK, say, does not hold up an icon.
-func (c *Catalog) setIconPath(ctx context.Context, app *link.App, iconPath string) (saved *link.App, former string, err error) {
-	err = c.store.EditApp(ctx, app.ID, func(old *link.App) (*link.App, error) {
-		if old == nil || old.Space() != app.Space() {
-			return nil, errNoApp
-		}
-		saved, former = new(*old), old.IconPath
-		saved.IconPath = iconPath
-		return saved, nil
-	})
+func (c *Catalog) setIconPath(ctx context.Context, app *link.App, iconPath string) (saved *link.App, former string, _ error) {
+	before, saved, err := c.setAppField(ctx, app, func(app *link.App) { app.IconPath = iconPath })
 	if err != nil {
 		return nil, "", err
 	}
-	c.icons.forget(app.Space() + former)
+	c.icons.forget(app.Space() + before.IconPath)
 	c.icons.forget(app.Space() + iconPath)
-	c.rememberApp(app.ID, saved)
-	before, after := map[string]string{"icon_path": former}, map[string]string{"icon_path": iconPath}
-	activity.RecordEdit(ctx, app, activity.Change{Action: activity.AppUpdated, Object: app.ID, Before: before, After: after})
-	return saved, former, nil
+	return saved, before.IconPath, nil
 }

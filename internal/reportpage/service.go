@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/link"
@@ -66,7 +67,7 @@ func (s *Service) Create(ctx context.Context, app *link.App, request Request) (D
 	definition.ID = strings.ToLower(rand.Text()[:idLength])
 	page := Page{definition, make([]byte, sha256.Size)}
 	_, _ = rand.Read(page.Secret) // It never fails.
-	return definition, s.edit(ctx, app, func(pages []Page) ([]Page, error) {
+	err = s.edit(ctx, app, func(pages []Page) ([]Page, error) {
 		if indexOf(pages, page.ID) >= 0 {
 			return pages, nil // The store took an earlier try, whose answer was lost.
 		}
@@ -75,6 +76,11 @@ func (s *Service) Create(ctx context.Context, app *link.App, request Request) (D
 		}
 		return append(pages, page), nil
 	})
+	if err != nil {
+		return Definition{}, err
+	}
+	activity.Record(ctx, app, activity.Change{Action: activity.ReportPageCreated, Object: definition.ID, After: definition})
+	return definition, nil
 }
 
 // List returns an app's pages, newest first.
@@ -98,13 +104,20 @@ func (s *Service) Get(ctx context.Context, app *link.App, id string) (Definition
 
 // Delete ends all URLs of a page: at once on this server, and within pagesMaxAge on others.
 func (s *Service) Delete(ctx context.Context, app *link.App, id string) error {
-	return s.edit(ctx, app, func(pages []Page) ([]Page, error) {
+	var deleted Definition
+	err := s.edit(ctx, app, func(pages []Page) ([]Page, error) {
 		i := indexOf(pages, id)
 		if i < 0 {
 			return nil, errNoPage
 		}
+		deleted = pages[i].Definition
 		return slices.Delete(pages, i, i+1), nil
 	})
+	if err != nil {
+		return err
+	}
+	activity.Record(ctx, app, activity.Change{Action: activity.ReportPageDeleted, Object: id, Before: deleted})
+	return nil
 }
 
 func (s *Service) edit(ctx context.Context, app *link.App, change func([]Page) ([]Page, error)) error {

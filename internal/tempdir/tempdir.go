@@ -1,4 +1,4 @@
-// Package tempdir finds a folder for temporary files, and keeps in it what is too large for memory.
+// Package tempdir finds a folder for temporary files.
 package tempdir
 
 import (

@@ -21,7 +21,6 @@ import (
 
 	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/problem"
-	"github.com/deferlink/deferlink/internal/tempdir"
 	"github.com/deferlink/deferlink/store"
 )
 
@@ -116,20 +115,20 @@ func (q *Queue) receive(request *http.Request, app string, into *Upload) error {
 	}
 	into.releasePlace = releasePlace
 
-	var file tempdir.Spool
-	defer file.Close()
+	var file spool
+	defer file.close()
 	if err := q.readFile(request.Header, body, &file); err != nil {
 		return err
 	}
 	into.client.clearDeadlines()
 
-	releaseTurn, err := q.awaitTurn(request.Context(), app, file.Size())
+	releaseTurn, err := q.awaitTurn(request.Context(), app, file.size)
 	if err != nil {
 		return err
 	}
 	into.releaseTurn = releaseTurn
-	into.Data = make([]byte, file.Size())
-	_, err = io.ReadFull(file.Reader(), into.Data)
+	into.Data = make([]byte, file.size)
+	_, err = io.ReadFull(file.reader(), into.Data)
 	return err
 }
 
@@ -174,7 +173,7 @@ func waitProblem(ctx context.Context) error {
 }
 
 // readFile copies the body, or its first file if it is a form.
-func (q *Queue) readFile(header http.Header, body io.Reader, to *tempdir.Spool) error {
+func (q *Queue) readFile(header http.Header, body io.Reader, to *spool) error {
 	file := body
 	if form, err := (&http.Request{Header: header, Body: io.NopCloser(body)}).MultipartReader(); err == nil {
 		part, err := form.NextPart()
@@ -189,7 +188,7 @@ func (q *Queue) readFile(header http.Header, body io.Reader, to *tempdir.Spool) 
 	if _, err := io.Copy(to, io.LimitReader(file, q.limits.MaxBytes+1)); err != nil {
 		return readProblem(err)
 	}
-	if to.Size() > q.limits.MaxBytes {
+	if to.size > q.limits.MaxBytes {
 		return q.limits.TooLarge
 	}
 	// net/http notices that a client has gone only after the whole body has been read, and a form goes on after its file.
@@ -199,7 +198,7 @@ func (q *Queue) readFile(header http.Header, body io.Reader, to *tempdir.Spool) 
 
 func readProblem(err error) error {
 	switch {
-	case err == nil, errors.Is(err, tempdir.ErrNoRoom):
+	case err == nil, errors.Is(err, errTemporaryFile):
 		return err
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return problem.New(problem.RequestTimeout, "the body took too long to arrive").Named("slow_body")
@@ -210,11 +209,11 @@ func readProblem(err error) error {
 // Answer keeps the body that write produces, passes the turn on, and then sends the body at the client's pace.
 // Before the turn passes it calls forget, which must drop all that the caller holds of Data. Write may be called twice.
 func (u *Upload) Answer(status int, write func(http.ResponseWriter) error, forget func()) error {
-	var body tempdir.Spool
-	defer body.Close()
+	var body spool
+	defer body.close()
 	response := u.client.response
 	err := write(divertedResponse{response, &body})
-	if body.Failed() {
+	if body.failed {
 		// The work is done, so a full disk must not cost the client its answer.
 		response.WriteHeader(status)
 		return write(divertedResponse{response, u.client})
@@ -226,9 +225,9 @@ func (u *Upload) Answer(status int, write func(http.ResponseWriter) error, forge
 	u.Data = nil
 	u.releaseTurn()
 
-	response.Header().Set("Content-Length", strconv.FormatInt(body.Size(), 10))
+	response.Header().Set("Content-Length", strconv.FormatInt(body.size, 10))
 	response.WriteHeader(status)
-	_, err = io.Copy(u.client, body.Reader())
+	_, err = io.Copy(u.client, body.reader())
 	return err
 }
 

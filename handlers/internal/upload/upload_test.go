@@ -18,7 +18,6 @@ import (
 
 	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/problem"
-	"github.com/deferlink/deferlink/internal/tempdir"
 	"github.com/deferlink/deferlink/internal/testenv"
 )
 
@@ -105,7 +104,7 @@ func noise(size int) []byte {
 func TestFilesOfEverySizeArriveWhole(t *testing.T) {
 	t.Parallel()
 	e := startEcho(t, 0, noWork)
-	for _, size := range []int{1, startBytes, startBytes + 1, tempdir.MaxInMemory, tempdir.MaxInMemory + 1, testMaxBytes} {
+	for _, size := range []int{1, startBytes, startBytes + 1, maxInMemory, maxInMemory + 1, testMaxBytes} {
 		e.wantEcho(e.send("shop", noise(size)), noise(size))
 	}
 	e.begin("shop", noise(testMaxBytes+1))
@@ -140,7 +139,7 @@ func TestAnAppWithTooManyUploadsIsToldToRetry(t *testing.T) {
 func TestAStalledUploadEnds(t *testing.T) {
 	t.Parallel()
 	e := startEcho(t, 50*time.Millisecond, noWork)
-	for _, sent := range []int{5, 2 * tempdir.MaxInMemory} {
+	for _, sent := range []int{5, 2 * maxInMemory} {
 		e.begin("shop", noise(sent))
 		if err := <-e.failures; !problem.Is(err, problem.RequestTimeout) {
 			t.Errorf("a stall after %d bytes gave %v", sent, err)
@@ -194,7 +193,7 @@ func TestAnUploadStopsWaitingWhenItsClientHasGone(t *testing.T) {
 	defer finish()
 	first := e.send("shop", noise(5))
 	<-worked
-	leaving := e.send("news", noise(2*tempdir.MaxInMemory))
+	leaving := e.send("news", noise(2*maxInMemory))
 	e.awaitLen(e.queue.turns, 2)
 	testenv.Must(t, leaving.Close())
 	if err := <-e.failures; problem.Is(err, problem.RateLimited) {

@@ -1,27 +1,22 @@
-package archive_test
+package filenames_test
 
 import (
-	"archive/zip"
-	"bytes"
-	"io"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
-	"time"
 	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 	"pgregory.net/rapid"
 
-	"github.com/deferlink/deferlink/internal/batch/archive"
+	"github.com/deferlink/deferlink/internal/batch/filenames"
 	"github.com/deferlink/deferlink/internal/testenv"
 )
 
 func TestNamesKeepWhatTheyCanOfARef(t *testing.T) {
 	t.Parallel()
-	names := archive.NewNames(".png")
+	names := filenames.New(".png")
 	for _, c := range []struct{ ref, code, want string }{
 		{"张三：一号店", "c1", "张三：一号店"},
 		{"", "c2", "c2"},
@@ -57,7 +52,7 @@ func TestAnyRefsGetSafeAndDistinctNames(t *testing.T) {
 	unsafe := regexp.MustCompile(`(?i)[/\\:*?"<>|]|\.\.|^[. ]|[. ]\.png$|^(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *\.`)
 	hidden := func(r rune) bool { return unicode.In(r, unicode.C, unicode.Zl, unicode.Zp) }
 	testenv.Property(t, func(t *rapid.T) {
-		names := archive.NewNames(".png")
+		names := filenames.New(".png")
 		var earlier []string
 		for _, ref := range rapid.SliceOfN(ref, 1, 60).Draw(t, "refs") {
 			name := names.Next(ref, code.Draw(t, "code"))
@@ -73,33 +68,4 @@ func TestAnyRefsGetSafeAndDistinctNames(t *testing.T) {
 			earlier = append(earlier, name)
 		}
 	})
-}
-
-func TestAnotherReaderReadsArchivesOfAnyLength(t *testing.T) {
-	t.Parallel()
-	modified := time.Date(2027, 1, 31, 18, 30, 4, 0, time.FixedZone("", 8*3600))
-	for _, count := range []int{0, 2, 65_535, 65_537} {
-		var file bytes.Buffer
-		w := archive.NewWriter(&file, modified)
-		t.Cleanup(w.Close)
-		for i := range count {
-			testenv.Must(t, w.Add("店"+strconv.Itoa(i), []byte(strconv.Itoa(i))))
-		}
-		testenv.Must(t, w.Finish())
-		read, err := zip.NewReader(bytes.NewReader(file.Bytes()), int64(file.Len()))
-		testenv.Must(t, err)
-		// Go's reader would forgive a count that has overflowed, so the test looks for the ZIP64 record itself.
-		if zip64 := bytes.Contains(file.Bytes(), []byte("PK\x06\x06")); len(read.File) != count || zip64 != (count >= 65_535) {
-			t.Fatalf("read %d of %d files; ZIP64: %v", len(read.File), count, zip64)
-		}
-		for i, f := range read.File {
-			opened, err := f.Open()
-			testenv.Must(t, err)
-			content, err := io.ReadAll(opened)
-			testenv.Must(t, err)
-			if string(content) != strconv.Itoa(i) || f.Name != "店"+strconv.Itoa(i) || f.NonUTF8 || f.Modified.Format(time.RFC3339) != "2027-01-31T18:30:04+08:00" {
-				t.Fatalf("file %d holds %q, with the header %+v", i, content, f.FileHeader)
-			}
-		}
-	}
 }

@@ -1,4 +1,5 @@
-package archive
+// Package filenames names the files of a batch's links, such as their QR codes, after what the sender calls each row.
+package filenames
 
 import (
 	"hash/maphash"
@@ -29,8 +30,8 @@ type Names struct {
 	taken map[uint64]struct{}
 }
 
-// NewNames returns names that end with an extension, such as ".png".
-func NewNames(extension string) *Names {
+// New returns names that end with an extension, such as ".png".
+func New(extension string) *Names {
 	return &Names{extension: extension, seed: maphash.MakeSeed(), taken: make(map[uint64]struct{})}
 }
 
