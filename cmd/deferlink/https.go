@@ -10,9 +10,6 @@ import (
 	"os"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/deferlink/deferlink/internal/certificates"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/server"
@@ -125,10 +122,6 @@ func (o httpsOptions) hmacKey() (key, source string, _ error) {
 	if key != "" {
 		return "", "", wrongCall("give %s or %s, not both", hmacKeyVariable, flag)
 	}
-	saved, err := os.ReadFile(o.ACMEEABHMACKeyFile)
-	if err != nil {
-		return "", "", fmt.Errorf("%s: %w", flag, err)
-	}
-	key, _, err = transform.String(unicode.BOMOverride(transform.Nop), string(saved))
+	key, err := readKeyFile(flag, o.ACMEEABHMACKeyFile)
 	return key, flag, err
 }

@@ -170,14 +170,19 @@ func (o serveOptions) adminKey() (string, error) {
 	if o.AdminKeyFile == "" {
 		return strings.TrimSpace(os.Getenv(adminKeyVariable)), nil
 	}
-	saved, err := os.ReadFile(o.AdminKeyFile)
+	return readKeyFile("--admin-key-file", o.AdminKeyFile)
+}
+
+// readKeyFile forgives what editors add: a byte order mark, UTF-16, and a line break at the end.
+func readKeyFile(flag, path string) (string, error) {
+	saved, err := os.ReadFile(path)
 	if err != nil {
-		return "", fmt.Errorf("--admin-key-file: %w", err)
+		return "", fmt.Errorf("%s: %w", flag, err)
 	}
 	text, _, _ := transform.String(unicode.BOMOverride(transform.Nop), string(saved))
 	text = strings.TrimSpace(text)
 	if text == "" || strings.ContainsAny(text, "\r\n\x00") {
-		return "", fmt.Errorf("--admin-key-file: %s must hold the key alone, on one line", o.AdminKeyFile)
+		return "", fmt.Errorf("%s: %s must hold the key alone, on one line", flag, path)
 	}
 	return text, nil
 }

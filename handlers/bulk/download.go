@@ -98,11 +98,10 @@ func (b *Batches) downloadTable(c *gin.Context, app *link.App, id, name string) 
 }
 
 func (f *batchFile) readOptions(c *gin.Context) (err error) {
-	style, known := tableFormats[cmp.Or(c.Query("format"), "csv")]
-	if !known {
-		return problem.Invalid("format", "must be csv, plain-csv or xlsx").Named("file_format")
+	f.style, err = sheet.ParseStyle(c.Query("format"))
+	if err != nil {
+		return err
 	}
-	f.style = style
 	switch strings.ToLower(strings.TrimSpace(c.Query("responded"))) {
 	case "":
 	case "yes", "true":

@@ -6,28 +6,19 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"maps"
-	"net/http"
 	"net/url"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/deferlink/deferlink/handlers"
-	"github.com/deferlink/deferlink/handlers/internal/response"
 	"github.com/deferlink/deferlink/handlers/internal/upload"
 	"github.com/deferlink/deferlink/internal/batch"
-	"github.com/deferlink/deferlink/internal/batch/sheet"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/problem"
 )
 
 const formatJSON = "json"
-
-// tableFormats are the other forms of an answer.
-var tableFormats = map[string]sheet.Style{"csv": sheet.ForExcel, "plain-csv": sheet.Plain, "xlsx": sheet.Workbook}
 
 // Request is a batch whose rows have been checked. It must be closed.
 type Request struct {
@@ -105,31 +96,6 @@ func (r *Request) Check(c *gin.Context, query url.Values) error {
 	return r.Table.FaultOfAllRows(r.Verdict)
 }
 
-// isAboutAnswer is true of the options that do not change a batch's links.
-func isAboutAnswer(option string) bool {
-	return option == "format" || option == "columns" || option == "dry_run"
-}
-
-// takeBegunOptions replaces the option "finish" with the options of the batch that it names.
-func (r *Request) takeBegunOptions(ctx context.Context, given map[string]string) (err error) {
-	id, finishes := given["finish"]
-	if !finishes {
-		return nil
-	}
-	delete(given, "finish")
-	for name := range given {
-		if !isAboutAnswer(name) {
-			return problem.Invalid(name, "cannot be given with finish, which uses the options that the batch began with").Named("finish_options")
-		}
-	}
-	r.Begun, err = batch.ToFinish(ctx, r.catalog, r.job.App, id, r.job.File)
-	if err != nil {
-		return err
-	}
-	maps.Copy(given, r.Begun.Options)
-	return nil
-}
-
 func (r *Request) open(ctx context.Context, key string, digest []byte) (*batch.Batch, error) {
 	switch {
 	case r.Begun != nil:
@@ -161,66 +127,6 @@ func (r *Request) digest(options batch.TableOptions) []byte {
 	}
 	digest.Write(r.upload.Data)
 	return digest.Sum(nil)
-}
-
-func (r *Request) readOptions(given map[string]string) (options batch.TableOptions, err error) {
-	options.Defaults, options.Map = make(map[string]string), make(map[string]string)
-	for name, value := range given {
-		switch name {
-		case "sheet":
-			options.Sheet = value
-		case "header_row":
-			options.HeaderRow = strings.TrimSpace(value)
-		case "hidden_rows":
-			options.HiddenRows = value
-		case "repeats":
-			options.Repeats = value
-		case "publish":
-			options.PublishMapped = value == "mapped"
-			if !options.PublishMapped && value != "named" {
-				return options, problem.Invalid(name, "must be named or mapped").Named("publish")
-			}
-		case "encoding":
-			options.Encoding = value
-		case "date_order":
-			options.DateOrder = batch.DateOrder(value)
-		case "format":
-			if _, isTable := tableFormats[value]; !isTable && value != formatJSON {
-				return options, problem.Invalid(name, "must be csv, plain-csv, xlsx or json").Named("format")
-			}
-			r.format = value
-		case "columns": // It shapes only the answer, and chosenColumns reads it.
-		case "name", "code_length":
-			if err := r.job.Set(name, value); err != nil {
-				return options, err
-			}
-		case "dry_run":
-			if r.dryRun, err = parseSwitch(name, value); err != nil {
-				return options, err
-			}
-		case "import":
-			if options.Import, err = parseSwitch(name, value); err != nil {
-				return options, err
-			}
-			r.job.Import = options.Import
-		default:
-			if header, isMap := strings.CutPrefix(name, "map."); isMap {
-				options.Map[header] = value
-			} else {
-				options.Defaults[name] = value
-			}
-		}
-	}
-	return options, r.job.Validate()
-}
-
-// parseSwitch takes an option with no value for true.
-func parseSwitch(name, value string) (bool, error) {
-	on, err := strconv.ParseBool(cmp.Or(value, "true"))
-	if err != nil {
-		return false, problem.Invalid(name, "must be true or false").Named("true_or_false")
-	}
-	return on, nil
 }
 
 func (r *Request) readRows(data []byte, options batch.TableOptions) (err error) {
@@ -264,60 +170,4 @@ func (r *Request) warnings() []batch.Warning {
 		return nil
 	}
 	return r.Table.Warnings
-}
-
-// Create makes the links of a request that has no bad row, and answers with them. If it returns an error it has not answered.
-// Afterwards the request can only be closed.
-func (r *Request) Create(c *gin.Context) error {
-	columns, err := r.chosenColumns(c)
-	if err != nil {
-		return err
-	}
-	r.job.Origin = r.hosts.Default()
-	if r.isComplete() {
-		r.job.Origin = r.Begun.Origin
-	}
-	codes, err := r.job.Create(c.Request.Context(), r.Verdict)
-	if err != nil {
-		return err
-	}
-	if r.job.Batch.Repeated() {
-		c.Header("Idempotent-Replayed", "true")
-	}
-	if id := r.job.Batch.ID(); id != "" {
-		c.Header("Deferlink-Batch", id)
-		c.Header("Location", "/v1/apps/"+r.job.App.ID+"/batches/"+id)
-	}
-	for _, warning := range r.warnings() {
-		c.Writer.Header().Add(handlers.WarningHeader, fmt.Sprintf("%s; line=%d; count=%d", warning.Code, warning.Line, warning.Count))
-	}
-	c.Header("Cache-Control", "no-store")
-	write := func(w http.ResponseWriter) error {
-		if style, isTable := tableFormats[r.format]; isTable {
-			return r.Table.Write(sheet.WithColumns(sheet.Download(w, "links", style), columns), r.shortURL, codes)
-		}
-		w.Header().Set("Content-Type", "application/json")
-		return r.writeLinks(w, codes)
-	}
-	err = r.upload.Answer(http.StatusCreated, write, r.dropRows)
-	if err != nil {
-		response.Abort(c, err)
-	}
-	return nil
-}
-
-// isComplete reports whether the request only asks for the links of a finished batch again.
-func (r *Request) isComplete() bool { return r.Begun != nil && r.Begun.Created == r.Begun.Total }
-
-// shortURL gives the links of a batch that was complete already as they were first given out, though the app has had a host added.
-func (r *Request) shortURL(l *link.Link) string {
-	if r.isComplete() {
-		return r.Begun.WorkingURL(r.hosts, l)
-	}
-	return r.hosts.ShortURL(l)
-}
-
-// dropRows lets the collector have the file while a slow client reads the answer.
-func (r *Request) dropRows() {
-	r.Verdict, r.Table, r.job = batch.Verdict{}, nil, batch.Job{}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/problem"
 	web "github.com/deferlink/deferlink/web/console"
 )
 
@@ -22,7 +23,29 @@ func (s *console) listActivity(v visit) error {
 	if err != nil {
 		return err
 	}
-	return v.show(http.StatusOK, "activity", web.Activity{Entries: entries, Next: next})
+	names, err := s.batchNames(v, entries)
+	if err != nil {
+		return err
+	}
+	return v.show(http.StatusOK, "activity", web.Activity{Entries: entries, Next: next, BatchNames: names})
+}
+
+func (s *console) batchNames(v visit, entries []activity.Entry) (map[string]string, error) {
+	names := make(map[string]string)
+	for _, entry := range entries {
+		if entry.Action.Subject() != "batch" || names[entry.Object] != "" {
+			continue
+		}
+		b, err := s.Catalog.LoadBatch(v.ctx(), v.page.App, entry.Object)
+		if problem.Is(err, problem.NotFound) {
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		names[b.ID] = b.Name
+	}
+	return names, nil
 }
 
 func (s *console) activityOf(v visit, l *link.Link) (web.Activity, error) {

@@ -13,6 +13,8 @@ import (
 type Activity struct {
 	Entries []activity.Entry
 	Next    string
+	// BatchNames has, by id, the names of the entries' batches that still exist.
+	BatchNames map[string]string
 }
 
 // FieldChange is one field of an entry, in words.

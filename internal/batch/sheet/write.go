@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/deferlink/deferlink/internal/problem"
 )
 
 // Style is who a file is written for. In none can a cell run as a formula.
@@ -21,6 +23,19 @@ const (
 	// Workbook is an .xlsx file, whose cells need no guarding at all.
 	Workbook
 )
+
+// ParseStyle reads the name that requests give a style. An empty one is csv.
+func ParseStyle(name string) (Style, error) {
+	switch name {
+	case "", "csv":
+		return ForExcel, nil
+	case "plain-csv":
+		return Plain, nil
+	case "xlsx":
+		return Workbook, nil
+	}
+	return 0, problem.Invalid("format", "must be csv, plain-csv or xlsx").Named("file_format")
+}
 
 // longestShownNumber is how many digits a spreadsheet shows before it turns to 1.38E+11.
 const longestShownNumber = 11

@@ -65,7 +65,7 @@
 "Show all activity": "显示全部记录"
 "Only the link /%s": "仅链接 /%s"
 "Only the batch %s": "仅批次 %s"
-"Fields: %s": "字段：%s 个"
+"Show %s fields": "查看 %s 个字段"
 "Put /%s back as it was before this change? That also undoes any later change to it.": "把 /%s 恢复到这次修改之前的样子吗？此后对它的修改也会一并撤销。"
 "Delete this link? It stops working for everyone who has it. For 180 days you can put it back from Activity, unless another link takes its code.": "删除这条链接吗？所有拿到它的人都将无法使用。180 天内可以在“操作记录”里恢复，除非短码已被其他链接占用。"
 "Delete this template? It and all its shares stop working for everyone. You can put the template back from Activity, but not its shares.": "删除这个模板吗？它和它的所有分享链接都将失效。模板可以在“操作记录”里恢复，分享链接不能。"
