@@ -95,7 +95,7 @@ func openTerminal(t *testing.T, page string) *terminal {
 	command.Env = []string{
 		"PATH=" + programs(t) + ":" + os.Getenv("PATH"), "HOME=" + t.TempDir(), "TMPDIR=" + t.TempDir(),
 		"DEFERLINK_LISTEN=127.0.0.1:" + ports[defaultPort], "PYTHONUNBUFFERED=1",
-		"http_proxy=" + proxy, "https_proxy=" + proxy, "no_proxy=127.0.0.1,localhost",
+		"http_proxy=" + proxy, "https_proxy=" + proxy, "no_proxy=127.0.0.1,localhost", "DEFERLINK_WECHAT_API=" + proxy,
 	}
 	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	input, err := command.StdinPipe()
