@@ -72,6 +72,7 @@ type Store interface {
 	Counters
 	CounterScans
 	CounterSets
+	CounterLookups
 	Backup
 	Ping(ctx context.Context) error
 	Close() error

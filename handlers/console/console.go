@@ -23,6 +23,7 @@ import (
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/plan"
 	"github.com/deferlink/deferlink/internal/problem"
+	"github.com/deferlink/deferlink/internal/reportpage"
 	"github.com/deferlink/deferlink/internal/webhook"
 	web "github.com/deferlink/deferlink/web/console"
 )
@@ -40,6 +41,7 @@ type Config struct {
 	Hosts       link.Hosts
 	Batches     *bulk.Batches
 	Reports     reports.Reports
+	ReportPages *reportpage.Service
 	QR          qr.Codes
 	Webhooks    *webhook.Service
 	Activity    handlers.Activity
@@ -95,6 +97,7 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	app.POST("/event-names/free", step(s.freeEventName))
 	app.GET("/setup", step(s.setup))
 	s.mountTrials(app.Group("/trials"))
+	s.mountReportPages(app.Group("/report-pages"))
 
 	app.GET("/links", s.like("/links"), step(s.nameBatchFilter), step(s.listLinks))
 	app.GET("/new-link", step(requireWriter), step(s.linkForm))
@@ -133,7 +136,9 @@ func (s *console) mountApp(app *gin.RouterGroup) {
 	admin.GET("/settings/preview", step(previewPage))
 	admin.POST("/settings/icon", step(s.uploadIcon))
 	admin.POST("/settings/icon/remove", step(s.removeIcon))
-	admin.GET("/delete", step(appForm)) // Where the language link of a refused deletion leads.
+	admin.POST("/disable", step(s.setAppDisabled(true, "app-disabled")))
+	admin.POST("/enable", step(s.setAppDisabled(false, "app-enabled")))
+	admin.GET("/delete", s.inTurn("/links"), step(s.appDeletionForm))
 	admin.POST("/delete", step(s.deleteApp))
 	admin.GET("/detail", step(s.showDetail))
 	admin.POST("/detail", step(s.dropDetail))
