@@ -1,7 +1,7 @@
 // Package guides runs the commands of every page in docs/guides, as a reader would type them.
 //
 // A page's sh blocks run in order in one bash, and each command must succeed. If the next block is text or json, the
-// test waits until the commands have printed it. Spaces and line breaks do not count there, and … stands for anything.
+// commands must print its lines. Spaces and line breaks do not count there, and … stands for anything.
 //
 // A comment on the line before a block changes how it is run:
 //

@@ -152,13 +152,14 @@ func (term *terminal) follow(s *step) {
 
 	start := term.run(s)
 	testenv.Eventually(term.t, fmt.Sprintf("the block at line %d prints:\n%s", s.line, s.shown), func() bool {
-		if s.printedIn(term.bash.Output()[start:]) {
+		output := strings.Replace(term.bash.Output()[start:], blockEnded, "", 1)
+		if s.printedIn(output) {
 			return true
 		}
 		if s.repeat {
 			start = term.run(s)
 		} else if !startsServer {
-			term.t.Fatalf("line %d: the page shows:\n%s\nbut the block printed:\n%s", s.line, s.shown, term.bash.Output()[start:])
+			term.t.Fatalf("line %d: the page shows:\n%s\nbut the block printed:\n%s", s.line, s.shown, output)
 		}
 		return false
 	})
@@ -167,7 +168,7 @@ func (term *terminal) follow(s *step) {
 // run types a step's commands and waits for the next prompt. It returns where their output starts.
 func (term *terminal) run(s *step) int {
 	start := len(term.bash.Output())
-	_, err := fmt.Fprintf(term.input, "{\n%s} </dev/null\necho %q\n", s.commands, blockEnded)
+	_, err := fmt.Fprintf(term.input, "{\n%s} </dev/null\necho; echo %q\n", s.commands, blockEnded)
 	testenv.Must(term.t, err)
 	testenv.Eventually(term.t, fmt.Sprintf("the block at line %d ends", s.line), func() bool {
 		output := term.bash.Output()[start:]

@@ -76,11 +76,14 @@ func parseStep(block *ast.FencedCodeBlock, page []byte) (*step, error) {
 	return s, nil
 }
 
-// printedIn reports whether the output has what the page shows.
+// printedIn reports whether some whole lines of the output are what the page shows.
 func (s *step) printedIn(output string) bool {
-	withoutSpaces := func(text string) string { return strings.Join(strings.Fields(text), "") }
-	pattern := strings.ReplaceAll(regexp.QuoteMeta(withoutSpaces(s.shown)), "…", ".*")
-	return regexp.MustCompile(pattern).MatchString(withoutSpaces(output))
+	var parts []string
+	for _, character := range strings.Join(strings.Fields(s.shown), "") {
+		parts = append(parts, regexp.QuoteMeta(string(character)))
+	}
+	pattern := strings.ReplaceAll(strings.Join(parts, `\s*`), "…", ".*")
+	return pattern == "" || regexp.MustCompile(`(?ms)^\s*`+pattern+`\s*$`).MatchString(output)
 }
 
 func TestAPageIsReadAsStepsWithTheirOutput(t *testing.T) {
@@ -117,7 +120,12 @@ three
 	if *steps[0] != first || *steps[1] != (step{line: 15, commands: "two\n", skip: true}) {
 		t.Errorf("got %+v and %+v", steps[0], steps[1])
 	}
-	for output, want := range map[string]bool{"log\n{\n \"id\":\"x\",\"paid\":1}": true, `{"id":"x","paid":12}`: false, "": false} {
+	for output, want := range map[string]bool{
+		"log\n{\n \"id\":\"x\",\"paid\":1}\nlog": true,
+		`{"id":"x","paid":12}`:                   false,
+		`not {"id":"x","paid":1}`:                false,
+		"":                                       false,
+	} {
 		if first.printedIn(output) != want {
 			t.Errorf("printedIn(%q) is not %v", output, want)
 		}
