@@ -41,7 +41,7 @@ func (b *backend) rewardSignUps(ctx context.Context, from install) error {
 }
 
 // newUsers reads who signed up on an install from our own table. So a reward needs a real sign-up,
-// and the order in which messages arrive changes nothing.
+// and it does not matter whose message arrives first.
 func (b *backend) newUsers(ctx context.Context, installID, inviter string) ([]newUser, error) {
 	rows, err := b.db.QueryContext(ctx,
 		`SELECT user_id, EXISTS (SELECT 1 FROM users AS inviter WHERE inviter.user_id = ? AND inviter.position < users.position)

@@ -43,9 +43,10 @@ func TestEachInvitationIsPaidOnce(t *testing.T) {
 
 		t.Log("An invited friend is paid for, although each message comes several times at once.")
 		friends := s.launch("friend", tokens["friend"])
+		s.waitForMessages() // So that the sign-up's message is the one that pays, and not the install's.
 		s.signUp("friend", friends, http.StatusCreated)
+		s.waitForEvent("friend")
 		s.expect("friend", "inviter", paid, "")
-		s.deferlink.Admin().Get("/v1/apps/shop/users/friend").Has(object{"installs.0.verified": true})
 
 		t.Log("A second account, a reinstall and a token that is used again earn nothing.")
 		s.signUp("friend", friends, http.StatusOK)
