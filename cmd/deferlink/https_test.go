@@ -79,7 +79,7 @@ func TestTheHMACKeyComesFromAVariableOrAFile(t *testing.T) {
 		"file from Windows": {args: id, file: "\ufeffc2Vj-_8\r\n"},
 		"both":              {args: id, variable: "c2Vj", file: "c2Vj", says: "not both"},
 		"no id":             {variable: "c2Vj", says: "go together"},
-		"empty file":        {file: "\n", says: "go together"},
+		"empty file":        {file: "\n", says: "must hold the key alone"},
 		"no base64":         {args: id, variable: "c2Vj*", says: "not base64"},
 	} {
 		t.Run(name, func(t *testing.T) {
