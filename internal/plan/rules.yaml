@@ -1,5 +1,6 @@
 # How each browser and host app opens an app. docs/browsers.md explains the
-# fields; a file given to --rules has this same form.
+# fields; a file given to --rules has this same form. After a change, run
+# `go test ./internal/plan -run Table -update` to rewrite that page's table.
 rules:
   # Android browsers
   - environment: chrome
