@@ -78,7 +78,8 @@ export function addEvent(queue, event) {
  */
 function noteActive(queue, now) {
   const { counted } = queue;
-  // A clock that was set back cannot tell whether the day is over.
+  // A clock that was set back cannot tell whether the day is over. One set back by less than the time since
+  // the last call goes unseen, and delays the next `active` by as much.
   if (counted && now > counted.from - SLACK_MILLIS && now < counted.until) {
     counted.from = now;
     return false;
