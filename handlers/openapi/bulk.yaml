@@ -81,7 +81,7 @@ paths:
           in: query
           description: >-
             The id of a batch that was made from the same file. Its remaining links are made with the options that it began with,
-            and the answer has all its rows. Only format and dry_run may be given with it.
+            and the answer has all its rows. Only format, columns and dry_run may be given with it.
           schema: {type: string}
         - name: publish
           in: query
