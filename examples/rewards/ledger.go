@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"net/http"
+	"time"
 )
 
 type entry struct {
@@ -44,7 +45,8 @@ func (b *backend) rewardSignUps(ctx context.Context, from install) error {
 // and it does not matter whose message arrives first.
 func (b *backend) newUsers(ctx context.Context, installID, inviter string) ([]newUser, error) {
 	rows, err := b.db.QueryContext(ctx,
-		`SELECT user_id, EXISTS (SELECT 1 FROM users AS inviter WHERE inviter.user_id = ? AND inviter.position < users.position)
+		`SELECT user_id, created_at,
+		        EXISTS (SELECT 1 FROM users AS inviter WHERE inviter.user_id = ? AND inviter.position < users.position)
 		 FROM users WHERE install_id = ? ORDER BY position`,
 		inviter, installID)
 	if err != nil {
@@ -54,9 +56,11 @@ func (b *backend) newUsers(ctx context.Context, installID, inviter string) ([]ne
 	var users []newUser
 	for rows.Next() {
 		user := newUser{firstOnInstall: len(users) == 0}
-		if err := rows.Scan(&user.id, &user.inviterIsOlder); err != nil {
+		var createdAt int64
+		if err := rows.Scan(&user.id, &createdAt, &user.inviterIsOlder); err != nil {
 			return nil, err
 		}
+		user.signedUpAt = time.Unix(createdAt, 0)
 		users = append(users, user)
 	}
 	return users, rows.Err()

@@ -1,7 +1,8 @@
 // Rewards is a small app backend that pays for an invitation once. It is written to be read and copied, and
 // docs/guides/invite-rewards.md walks through it.
 //
-// It has no login. In your own backend, only /webhook may be open to anyone, because its messages are signed.
+// It has no login. In your own backend, keep the /ledger routes for your staff. /webhook needs no login, because its
+// messages are signed.
 package main
 
 import (
@@ -42,7 +43,7 @@ func main() {
 }
 
 func run() error {
-	listen := flag.String("listen", "127.0.0.1:8081", "the address to serve on")
+	listen := flag.String("listen", "127.0.0.1:8090", "the address to serve on")
 	file := flag.String("db", "rewards.db", "the SQLite file")
 	server := flag.String("deferlink", "http://127.0.0.1:8080", "the URL of your deferlink server")
 	app := flag.String("app", "shop", "your app's id there")
@@ -52,9 +53,14 @@ func run() error {
 	if key == "" {
 		return errors.New("set REWARDS_KEY to a deferlink key of your app")
 	}
-	signatures, err := standardwebhooks.NewWebhook(os.Getenv("REWARDS_WEBHOOK_SECRET"))
+	// The library takes any base64 as a secret, even the "null" of a failed script, with which anyone could sign.
+	secret := os.Getenv("REWARDS_WEBHOOK_SECRET")
+	if !strings.HasPrefix(secret, "whsec_") {
+		return errors.New("set REWARDS_WEBHOOK_SECRET to the webhook's secret, which starts with whsec_")
+	}
+	signatures, err := standardwebhooks.NewWebhook(secret)
 	if err != nil {
-		return fmt.Errorf("set REWARDS_WEBHOOK_SECRET to the webhook's secret: %w", err)
+		return fmt.Errorf("cannot use REWARDS_WEBHOOK_SECRET: %w", err)
 	}
 	db, err := openDatabase(*file)
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"net/http"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -26,6 +27,7 @@ func TestEachInvitationIsPaidOnce(t *testing.T) {
 		t.Parallel()
 		s := startShop(t, flag)
 		s.signUp("inviter", s.launch("inviter", nil), http.StatusCreated)
+		s.signUp("member", s.launch("member", nil), http.StatusCreated)
 
 		// Every click is made first, so that the downloads can be waited for together.
 		tokens := make(map[string]object)
@@ -74,6 +76,10 @@ func TestEachInvitationIsPaidOnce(t *testing.T) {
 		s.signUp("newer", "", http.StatusCreated)
 		s.expect("circle", "newer", refused, "the inviter had no account")
 		s.signUp("advert", s.launch("advert", tokens["advert"]), http.StatusCreated)
+
+		t.Log("Someone who already has an account cannot be invited afterwards.")
+		s.launch("member", s.tap(s.share("inviter")))
+		s.expect("member", "inviter", refused, "signed up before the click")
 
 		t.Log("What is doubtful is held.")
 		s.deferlink.From(home).FirstLaunch("shop", pixel, object{"install_id": installOf("guessed")}).Has(object{"method": "fingerprint"})
@@ -157,6 +163,19 @@ func TestBadRequestsAreRefused(t *testing.T) {
 	// The same message pays when it is signed properly, so the signature was the only fault.
 	s.post("/webhook", verified, sign(t, s.secret, verified, now), http.StatusNoContent)
 	s.expect("friend", "inviter", paid, "")
+}
+
+func TestAPlaceholderIsNotTakenForTheSecret(t *testing.T) {
+	t.Parallel()
+	for _, secret := range []string{"", "null", "changeme", "whsec_"} {
+		// The database's folder does not exist, so the program ends even if it takes the secret.
+		command := exec.Command(testenv.Program(t, "./examples/rewards"), "--db", filepath.Join(t.TempDir(), "none", "rewards.db"))
+		command.Env = []string{"REWARDS_KEY=key", "REWARDS_WEBHOOK_SECRET=" + secret}
+		output, err := command.CombinedOutput()
+		if err == nil || !strings.Contains(string(output), "REWARDS_WEBHOOK_SECRET") {
+			t.Errorf("the secret %q gave %v: %s", secret, err, output)
+		}
+	}
 }
 
 func TestAnEventIsTriedForThirtyDays(t *testing.T) {

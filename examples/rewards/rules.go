@@ -1,6 +1,9 @@
 package main
 
-import "strings"
+import (
+	"strings"
+	"time"
+)
 
 const (
 	// inviteLink is the code of the template that invitations are made from.
@@ -9,7 +12,7 @@ const (
 	reward = 500
 )
 
-// The statuses of a row of the ledger.
+// The statuses of a row of the ledger. A paid row adds to the inviter's balance. This program moves no money.
 const (
 	paid    = "paid"
 	held    = "held"
@@ -19,6 +22,8 @@ const (
 // newUser is what our own table says about someone who signed up on an invited install.
 type newUser struct {
 	id string
+	// signedUpAt is in whole seconds.
+	signedUpAt time.Time
 	// firstOnInstall is false if another account was made on the same install before this one.
 	firstOnInstall bool
 	// inviterIsOlder is true if the inviter is a user, and signed up before this one.
@@ -34,6 +39,9 @@ func decide(user newUser, inviter string, from install) (status, reason string) 
 		return refused, "the inviter had no account"
 	case !user.firstOnInstall:
 		return refused, "not the first account on this install"
+	case from.ClickedAt.Truncate(time.Second).After(user.signedUpAt):
+		// An install that matched no click can bring a token later, so any old account could claim to be invited.
+		return refused, "signed up before the click"
 	case len(from.Flags) > 0:
 		return held, "flagged " + strings.Join(from.Flags, ", ")
 	case !from.Exact:

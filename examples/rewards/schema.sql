@@ -22,4 +22,5 @@ CREATE TABLE IF NOT EXISTS ledger (
     status     TEXT NOT NULL CHECK (status IN ('paid', 'held', 'refused')),
     reason     TEXT NOT NULL
 );
+-- An install earns one reward at most, even if a change to the rules would allow another.
 CREATE UNIQUE INDEX IF NOT EXISTS one_reward_per_install ON ledger (install_id) WHERE status <> 'refused';

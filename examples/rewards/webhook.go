@@ -5,14 +5,16 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
+	"time"
 )
 
 // install is what deferlink knows of a first launch. Link and Destination are empty if it matched no click.
 type install struct {
-	ID          string   `json:"install_id"`
-	Link        string   `json:"link"`
-	Exact       bool     `json:"exact"`
-	Flags       []string `json:"flags"`
+	ID          string    `json:"install_id"`
+	Link        string    `json:"link"`
+	ClickedAt   time.Time `json:"clicked_at"`
+	Exact       bool      `json:"exact"`
+	Flags       []string  `json:"flags"`
 	Destination struct {
 		Params map[string]string `json:"params"`
 	} `json:"destination"`
@@ -65,7 +67,7 @@ func (b *backend) handleMessage(ctx context.Context, body []byte) error {
 
 	case "install.matched":
 		// This usually comes before anyone has signed up on the install, and then does nothing. It is needed when
-		// the app could not read its proof at first, so that the sign-up's message named no inviter.
+		// the app could not read its token at first, so that the sign-up's message named no inviter.
 		var matched install
 		if err := json.Unmarshal(message.Data, &matched); err != nil {
 			return err
