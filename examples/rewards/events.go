@@ -32,7 +32,7 @@ type event struct {
 
 // keepSendingEvents tells deferlink of each sign-up, and tries again until deferlink has taken it.
 func (b *backend) keepSendingEvents(ctx context.Context) {
-	for {
+	for ctx.Err() == nil {
 		err := b.sendNextEvent(ctx)
 		if err == nil {
 			continue

@@ -39,7 +39,7 @@ const (
 	WebhookCreated       Action = "webhook.created"
 	WebhookDeleted       Action = "webhook.deleted"
 	WebhookEnabled       Action = "webhook.enabled"
-	WebhookSecretRotated Action = "webhook.secret_rotated" //nolint:gosec // It is an action's name.
+	WebhookSecretRotated Action = "webhook.secret_rotated"
 	WebhookTested        Action = "webhook.tested"
 	WebhookMessageResent Action = "webhook.message_resent"
 

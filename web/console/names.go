@@ -102,7 +102,7 @@ var (
 		"by": "One URL for each", "figures": "Figures to show", "batch": "Batch",
 		"android.stores": "Stores that list the app", "confirm": "Confirmation", "reengagement_window_seconds": "Days of credit after an open",
 	})
-	actionNames = map[string]string{
+	actionNames = map[string]string{ //nolint:gosec // These are words about secrets, not secrets.
 		"app.created": "Registered the app", "app.updated": "Changed the settings", "app.deleted": "Deleted the app",
 		"link.created": "Made a link", "link.updated": "Changed a link", "link.deleted": "Deleted a link",
 		"link.restored": "Put a link back", "links.imported": "Began to import links", "batch.created": "Made a batch",

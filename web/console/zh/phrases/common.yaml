@@ -217,7 +217,7 @@
 "System": "系统"
 "System version": "系统版本"
 "That did not work": "操作未成功"
-"The admin key, which the server printed at its first start, or a key of your app.": "服务器首次启动时显示的管理员密钥，或你的应用密钥。"
+"A key of your app, or the admin key. Unless you set that yourself, the server printed it at its first start.": "你的应用密钥或管理员密钥。如果没有自行设置，管理员密钥会在服务器首次启动时显示。"
 "The app is deleted.": "应用已删除。"
 "The app is registered. Here is what is left to do.": "应用已创建，下面是还需完成的事项。"
 "The key is revoked.": "密钥已吊销。"

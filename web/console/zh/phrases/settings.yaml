@@ -137,7 +137,7 @@
 "In onCreate and onNewIntent, once the user has accepted your privacy policy.": "用户同意隐私政策后，在 onCreate 和 onNewIntent 中调用。"
 "In the scene delegate. deviceSignals is off, because Apple forbids fingerprinting.": "写在 SceneDelegate 中。Apple 禁止设备指纹，因此 deviceSignals 为关闭。"
 "Add the SDK": "添加 SDK"
-"In build.gradle.kts. It comes from the Maven repository that make dist writes to dist/maven.": "写在 build.gradle.kts 中。它来自 make dist 生成在 dist/maven 的 Maven 仓库。"
+"In build.gradle.kts. It comes from the Maven repository that make dist-sdks writes to dist/maven.": "写在 build.gradle.kts 中。它来自 make dist-sdks 生成在 dist/maven 的 Maven 仓库。"
 "In Package.swift. In Xcode, give the URL to Add Package Dependencies.": "写在 Package.swift 中。使用 Xcode 时，在 Add Package Dependencies 中填入该 URL。"
 "Under dependencies in pubspec.yaml.": "写在 pubspec.yaml 的 dependencies 下。"
 "For React Native, Expo, uni-app and Capacitor.": "适用于 React Native、Expo、uni-app 和 Capacitor。"
