@@ -25,9 +25,10 @@ import (
 var redraw = flag.Bool("redraw", false, "write the pictures in docs/images; it needs the build tag all")
 
 const (
-	guideHost  = "https://go.example.com"
-	guideWidth = 1120
-	byteOrder  = "\ufeff"
+	guideHost = "https://go.example.com"
+	// The window is tall enough for every screen, so that a picture needs no scrolling.
+	guideWidth, wideGuideWidth, guideHeight = 1120, 1480, 2400
+	byteOrder                               = "\ufeff"
 )
 
 var (
@@ -70,7 +71,7 @@ func newReader(b tab, s *testserver.Server, guide string, chinese bool) *reader 
 
 	_, err = chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: r.downloads})
 	testenv.Must(b.t, err)
-	b.do(chromedp.EmulateViewport(guideWidth, 2400))
+	b.do(chromedp.EmulateViewport(guideWidth, guideHeight))
 	return r
 }
 
@@ -212,6 +213,12 @@ func (r *reader) reloadUntil(selector, want string) {
 		r.do(chromedp.Navigate(evaluate[string](r.tab, "location.href")))
 		return false
 	})
+}
+
+// widen makes room for a wide table.
+func (r *reader) widen() {
+	r.t.Helper()
+	r.do(chromedp.EmulateViewport(wideGuideWidth, guideHeight))
 }
 
 // picture draws one of the guide's pictures.

@@ -173,6 +173,7 @@ func followSMSGuide(r *reader) {
 	r.visit(`#dimensions [href*="by=campaign"]`)
 	r.visit(`.breakdown th a[href*="campaign=win-back"]`)
 	r.wantText("#returning", "CNY")
+	r.widen()
 	r.picture("sms-customers", "#events, #returning")
 	r.endStep(8)
 }
@@ -219,10 +220,10 @@ func followPostersGuide(r *reader) {
 		r.reloadUntil(`[data-figure="clicks"]`, visit.want)
 		r.reloadUntil(`[data-figure="installs"]`, visit.want)
 	}
-	r.picture("posters-page", "main > header, #totals, tbody tr:nth-child(-n+2)")
+	r.picture("posters-page", "header, h1, #totals, tbody tr:nth-child(-n+2)")
 	r.endStep(7)
 
-	r.do(chromedp.EmulateViewport(1360, 2400))
+	r.widen()
 	r.open("/console/apps/demo-shop")
 	r.menu("breakdown")
 	r.visit(`#dimensions [href*="by=param.promoter"]`)
@@ -238,13 +239,15 @@ func followPostersGuide(r *reader) {
 		}
 	}
 	r.visit(`#dimensions [href*="by=param.inviter"]`)
-	const cheat = `tr:has(a[href*="inviter=666"]) `
+	r.visit(`thead [href*="sort=installs_flagged"]`)
+	const cheat = `tr.total + tr `
+	r.wantText(cheat+"th", "666")
 	for figure, want := range map[string]string{"installs": "12", "installs_flagged": "12", "verified_events.register": "0"} {
 		if got := r.text(cheat + `[data-figure="` + figure + `"]`); got != want {
 			r.t.Errorf("inviter 666 has %q for %s, want %s", got, figure, want)
 		}
 	}
-	r.picture("posters-pay", ".page > header, "+cheat+"th, .toolbar")
+	r.picture("posters-pay", ".page > header, .toolbar, .breakdown tbody tr:nth-child(-n+4) th")
 	r.endStep(8)
 }
 
@@ -273,6 +276,7 @@ func followMovingGuide(r *reader) {
 	r.endStep(2)
 	r.endStep(3)
 
+	r.widen()
 	importLinks()
 	r.wantGoodRows(3)
 	r.picture("moving-columns", "#report .good, #preview")

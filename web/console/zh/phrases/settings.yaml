@@ -110,7 +110,7 @@
 "SHA-256 fingerprints, one a line. If a store signs the app again, add the store's too.": "SHA-256 指纹，每行一个。如果应用商店会重新签名，请一并填写商店的指纹。"
 "Own domains": "专属域名"
 "They serve this app's links and nothing else. Links on the server's domain keep working.": "专属域名只提供此应用的链接。服务器域名上的链接仍然有效。"
-"One a line, at most 8. New links use the first. Point a new domain at this server before you add it. If it still serves another service's links, add it last now, and follow the guide to moving in.": "每行一个，最多 8 个，新链接默认使用第一个。新域名请先解析到本服务器再添加。如果域名上还有其他服务的链接，请先加在最后一行，再按迁入指南切换。"
+"One a line, at most 8. New links use the first. Point a new domain at this server before you add it. To move a domain from another service, add it now and point it later, as the guide to moving in says.": "每行一个，最多 8 个，新链接默认使用第一个。新域名请先解析到本服务器再添加。如果域名上还有其他服务的链接，请先加在最后一行，再按迁入指南切换。"
 "Phones cannot verify %s. They need https on port 443.": "手机无法验证 %s，需要使用 443 端口的 https。"
 "Give the app its own domain": "为应用添加专属域名"
 "SMS providers want a domain filed by the sender, and every link on it can open the app directly.": "短信服务商要求使用发送方自己备案的域名；专属域名上的每条链接都能直接打开应用。"
