@@ -220,7 +220,7 @@ func followPostersGuide(r *reader) {
 		r.reloadUntil(`[data-figure="clicks"]`, visit.want)
 		r.reloadUntil(`[data-figure="installs"]`, visit.want)
 	}
-	r.picture("posters-page", "header, h1, #totals, tbody tr:nth-child(-n+2)")
+	r.picture("posters-page", "main > :first-child, #totals, tbody tr:nth-child(-n+2)")
 	r.endStep(7)
 
 	r.widen()
