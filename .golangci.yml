@@ -22,7 +22,7 @@ linters:
     forbidigo:
       analyze-types: true
       forbid:
-        - pattern: \.(Store|Values|ValueEdits)\.(Value|SetValue|AddValue|EditValue|DeleteValue|ValuesUnder)$
+        - pattern: \.(Store|Values|ValueEdits|ValuePages)\.(Value|SetValue|AddValue|EditValue|DeleteValue|ValuesUnder|ValuesAfter)$
           pkg: ^github.com/deferlink/deferlink/
           msg: Declare the value in internal/state/kinds.go, and use its Kind.
     paralleltest:

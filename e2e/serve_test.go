@@ -76,7 +76,8 @@ func TestGeneratedAdminKey(t *testing.T) {
 	second.Key(key).Get("/v1/apps").Want(http.StatusOK)
 	replaced := testenv.Succeed(t, "", "keys", "replace-admin", data)
 	second.Key(key).Get("/v1/apps").Want(http.StatusUnauthorized)
-	second.Key(strings.TrimSpace(replaced)).Get("/v1/apps").Want(http.StatusOK)
+	log := second.Key(strings.TrimSpace(replaced)).Get("/v1/activity").Want(http.StatusOK)
+	log.Has(object{"entries.0.action": "admin_key.replaced", "entries.0.key": "command line", "entries.0.changes": object{}})
 }
 
 func TestSettingsFromTheEnvironment(t *testing.T) {

@@ -24,7 +24,7 @@ func (ReportPages) Dimensions(app *link.App) (all []results.Dimension) {
 
 // Figures are the choices that most pages need.
 func (ReportPages) Figures() []results.Metric {
-	return []results.Metric{results.Clicks, results.Opens, results.Installs, "retained", "events", "verified_events", "revenue", "verified_revenue"}
+	return []results.Metric{results.Clicks, results.Opens, results.Installs, results.FlaggedInstalls, "retained", "events", "verified_events", "revenue", "verified_revenue"}
 }
 
 // SingleEvents are the choices that show one event and not the others.
