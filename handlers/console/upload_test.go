@@ -222,3 +222,22 @@ func TestAFaultOfTheFormIsNotBlamedOnRows(t *testing.T) {
 	b.fill("expires_at", "2098-01-31", "image_url", "picture\t")
 	b.await(`document.getElementById("field-image_url").ariaInvalid && !document.getElementById("field-expires_at").ariaInvalid`)
 }
+
+func TestOnePressMakesTheLinksThoughAFieldWasJustTypedIn(t *testing.T) {
+	t.Parallel()
+	s := testserver.Start(t, testserver.SQLite(t))
+	b, _ := openUpload(t, s)
+	b.chooseList(savedList(t, "path\nitem/1\n"))
+
+	b.fill("expires_at", "nonsense")
+	b.do(chromedp.Click(chromedp.CSS("#create")))
+	b.waitFor(`[name="expires_at"][aria-invalid="true"]`)
+	s.Admin().Get(shopBatches).Has(object{"batches": []any{}})
+
+	b.pickOption(`[name="expires_at"]`, "")
+	b.waitFor("#create")
+	b.fill("name", "Spring")
+	b.do(chromedp.Click(chromedp.CSS("#create")))
+	b.waitFor("#finished")
+	s.Admin().Get(shopBatches).Has(object{"batches.0.name": "Spring", "batches.1": nil})
+}

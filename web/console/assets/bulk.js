@@ -41,6 +41,8 @@ let fileStamp = "";
 let naming = false;
 let replacingReport = false;
 let linksMade = false;
+/** Settles when the check of the last changed option has ended. */
+let optionChecked = Promise.resolve();
 
 function remember() {
   remembered.value = JSON.stringify({
@@ -334,7 +336,7 @@ form.addEventListener("change", (event) => {
   const control = /** @type {HTMLSelectElement | HTMLInputElement} */ (event.target);
   if ([...uses.values()].includes(control.name)) typedLater.add(control.name);
   if (control.dataset.choice) choose(control);
-  else if (control !== format) check();
+  else if (control !== format) optionChecked = check();
 });
 remembered.addEventListener("input", () => {
   if (!file) recall();
@@ -350,4 +352,10 @@ report.addEventListener("click", ({ target }) => {
   if (target instanceof HTMLButtonElement && target.dataset.choice) choose(target);
 });
 form.addEventListener("submit", (event) => event.preventDefault());
-element("create").addEventListener("click", create);
+// Leaving a field starts a check, which hides the button. So the field keeps the focus until the press is complete.
+element("create").addEventListener("mousedown", (event) => event.preventDefault());
+element("create").addEventListener("click", async () => {
+  element("create").focus();
+  await optionChecked;
+  if (!element("go").hidden) create();
+});
