@@ -58,7 +58,7 @@ func TestTheConsoleRecordsWhatTheAPIDoes(t *testing.T) {
 	s.PutApp("shop")
 	s.AddLink("shop", object{"code": "spring"})
 	s.FirstLaunch("shop", testserver.Pixel(), object{"install_id": install})
-	batch := s.Admin().Post("/v1/apps/shop/batches?format=json", "path,ref\na,13800138000").Text("id")
+	batch := s.Admin().Post("/v1/apps/shop/batches?format=json&map.ref=ref", "path,ref\na,13800138000").Text("id")
 	team := signIn(t, s, s.Admin().Post("/v1/apps/shop/keys", object{"name": "Team"}).Text("key"))
 	earlier := s.Admin().Get("/v1/apps/shop/activity").Text("entries.0.id")
 

@@ -144,12 +144,13 @@ func (w *walk) links() []string {
 
 func (w *walk) batches() []string {
 	const phone = "13800138000"
-	id := w.call("createBatch", activity.BatchCreated, "path,ref\nitem/1,"+phone, "?format=json").Text("id")
+	id := w.call("createBatch", activity.BatchCreated, "path,ref\nitem/1,"+phone, "?format=json&map.ref=ref").Text("id")
 	w.call("patchBatch", activity.BatchUpdated, object{"name": "Posters"}, id)
 	w.call("downloadBatchLinks", activity.BatchDownloaded, nil, id)
 	w.call("downloadBatchResults", activity.BatchDownloaded, nil, id)
 	w.call("downloadBatchQRCodes", activity.BatchDownloaded, nil, id)
 	w.call("clearRef", activity.RefErased, nil, phone)
+	w.s.Admin().Get(logPath).Has(object{"entries.0.changes.rows.after": 1})
 	w.call("deleteBatch", activity.BatchDeleted, nil, id)
 	w.s.Admin().Post(shopPath+"/batches", "path,expires\na,2001-01-01").Want(http.StatusCreated)
 	w.call("clearExpiredBatches", activity.BatchDeleted, nil)

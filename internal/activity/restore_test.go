@@ -73,7 +73,7 @@ func TestALinkOfABatchComesBackIntoIt(t *testing.T) {
 	testserver.EachStore(t, func(t *testing.T, data store.Store) {
 		s := testserver.Start(t, data)
 		s.PutApp("shop")
-		made := s.Admin().Post(shopPath+"/batches?format=json", "path,ref\nitem/1,P1\nitem/2,P2")
+		made := s.Admin().Post(shopPath+"/batches?format=json", "path\nitem/1\nitem/2")
 		batch := shopPath + "/batches/" + made.Text("id")
 		first, second := deleteLink(s, made.Text("links.0.code")), deleteLink(s, made.Text("links.1.code"))
 		s.Admin().Do(http.MethodPatch, batch, object{"title": "Edited meanwhile"}).Want(http.StatusOK)
