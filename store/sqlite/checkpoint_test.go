@@ -72,10 +72,21 @@ func TestDeletedDataLeavesTheFilesUnderTraffic(t *testing.T) {
 	// The export's snapshot is open all through the deletions.
 	stop := errors.New("stop")
 	testenv.Must(t, s.SetValue(t.Context(), "first", nil, 0))
-	if err := s.Export(t.Context(), func(store.Record) error { writeAndDelete(t, s); return stop }); !errors.Is(err, stop) || !holdsDoomed(dir) {
-		t.Fatalf("got %v, or nothing was written", err)
+	err := s.Export(t.Context(), func(store.Record) error {
+		writeAndDelete(t, s)
+		// This is checked here because the log may be emptied as soon as the snapshot closes.
+		if !holdsDoomed(dir) {
+			t.Error("the data to be deleted never reached a file")
+		}
+		return stop
+	})
+	if !errors.Is(err, stop) {
+		t.Fatalf("the export ended with %v", err)
 	}
-	testenv.Eventually(t, "it is in no file", func() bool { time.Sleep(200 * time.Millisecond); return !holdsDoomed(dir) })
+	testenv.Eventually(t, "it is in no file", func() bool {
+		time.Sleep(200 * time.Millisecond) // Reading the files without a pause would starve the traffic.
+		return !holdsDoomed(dir)
+	})
 }
 
 func TestDeletedDataLeavesTheFilesAfterACrash(t *testing.T) {
