@@ -10,8 +10,8 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
-	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/results"
 )
@@ -44,7 +44,7 @@ func (r Reports) Page(ctx context.Context, app *link.App, breakdown *results.Bre
 	if !slices.ContainsFunc(rows, func(row results.BreakdownRow) bool { return row.LinkBirth != "" }) {
 		return rows, next, nil
 	}
-	return rows, next, catalog.EachAtOnce(ctx, len(rows), func(ctx context.Context, i int) error {
+	return rows, next, parallel.Each(ctx, len(rows), func(ctx context.Context, i int) error {
 		if rows[i].LinkBirth == "" {
 			return nil
 		}

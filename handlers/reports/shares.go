@@ -8,8 +8,8 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/deferlink/deferlink/handlers"
-	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/results"
 )
@@ -21,7 +21,7 @@ func (r Reports) MostShared(ctx context.Context, app *link.App, template *link.L
 		return nil, nil, err
 	}
 	shares := make([]*link.Link, min(limit, len(ranking.Codes)))
-	err = catalog.EachAtOnce(ctx, len(shares), func(ctx context.Context, i int) error {
+	err = parallel.Each(ctx, len(shares), func(ctx context.Context, i int) error {
 		l, err := r.Catalog.LoadLink(ctx, app, ranking.Codes[i])
 		if problem.Is(err, problem.NotFound) {
 			return nil

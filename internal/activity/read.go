@@ -4,15 +4,11 @@ import (
 	"context"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/state"
 )
-
-// readsAtOnce is how many records are read in one round trip.
-const readsAtOnce = 16
 
 var (
 	errNoEntry       = problem.New(problem.NotFound, "the activity log has no such entry").Named("no_entry")
@@ -75,16 +71,11 @@ func (l *Log) readMarked(ctx context.Context, space string, index state.Kind[sta
 		return nil, err
 	}
 	items := make([]state.Item[record], len(marks))
-	var reads errgroup.Group
-	reads.SetLimit(readsAtOnce)
-	for i, mark := range marks {
-		items[i].ID = mark.ID
-		reads.Go(func() (err error) {
-			items[i].Value, err = recordsIn(space).At(mark.ID).Get(ctx, l.store)
-			return err
-		})
-	}
-	return items, reads.Wait()
+	return items, parallel.Each(ctx, len(marks), func(ctx context.Context, i int) (err error) {
+		items[i].ID = marks[i].ID
+		items[i].Value, err = recordsIn(space).At(marks[i].ID).Get(ctx, l.store)
+		return err
+	})
 }
 
 // FormerLink returns a link as it was before the change that an entry records.

@@ -5,8 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/store"
 )
 
@@ -16,8 +15,6 @@ import (
 const (
 	// An install keeps this many ties of each kind. The earliest make room for new ones, so a stranger cannot push out a verified tie.
 	maxUnverifiedTies, maxVerifiedTies = 20, 200
-	// callsAtOnce bounds the calls to the store for one install, or one page of installs.
-	callsAtOnce = 16
 )
 
 // tie says that a user has been seen on an install.
@@ -106,19 +103,15 @@ func (a *installState) indexTies(ctx context.Context, ties []tie, due func(tie) 
 		return nil
 	}
 	refused := make([]bool, len(ties))
-	writes, writing := errgroup.WithContext(ctx)
-	writes.SetLimit(callsAtOnce)
-	for i := range ties {
+	err := parallel.Each(ctx, len(ties), func(ctx context.Context, i int) error {
 		if !due(ties[i]) {
-			continue
+			return nil
 		}
-		writes.Go(func() error {
-			listed, err := a.index(writing, &ties[i])
-			refused[i] = !listed
-			return err
-		})
-	}
-	if err := writes.Wait(); err != nil {
+		listed, err := a.index(ctx, &ties[i])
+		refused[i] = !listed
+		return err
+	})
+	if err != nil {
 		return err
 	}
 

@@ -5,9 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/store"
 )
 
@@ -22,19 +21,14 @@ type Usage struct {
 // UsageOf returns the usage of each of some installs, with every list sorted.
 func (s *Service) UsageOf(ctx context.Context, app *link.App, installs []*Install) ([]Usage, error) {
 	usages := make([]Usage, len(installs))
-	reads, reading := errgroup.WithContext(ctx)
-	reads.SetLimit(callsAtOnce)
-	for i, install := range installs {
-		reads.Go(func() error {
-			history, err := s.Store.History(reading, app.Space(), install.InstallID)
-			if err != nil && !errors.Is(err, store.ErrNotFound) {
-				return err
-			}
-			usages[i], err = usageIn(history)
+	return usages, parallel.Each(ctx, len(installs), func(ctx context.Context, i int) error {
+		history, err := s.Store.History(ctx, app.Space(), installs[i].InstallID)
+		if err != nil && !errors.Is(err, store.ErrNotFound) {
 			return err
-		})
-	}
-	return usages, reads.Wait()
+		}
+		usages[i], err = usageIn(history)
+		return err
+	})
 }
 
 func usageIn(history store.History) (Usage, error) {

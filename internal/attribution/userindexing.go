@@ -8,9 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/state"
 	"github.com/deferlink/deferlink/store"
@@ -102,18 +101,14 @@ func (s *Service) indexPage(ctx context.Context, app *link.App, cursor string) (
 	if err != nil {
 		return "", false, err
 	}
-	steps, stepping := errgroup.WithContext(ctx)
-	steps.SetLimit(callsAtOnce)
-	for _, install := range installs {
-		steps.Go(func() error {
-			err := s.indexInstall(stepping, app, install.InstallID)
-			if store.Refused(err) {
-				return nil // The install or its app has been deleted meanwhile.
-			}
-			return err
-		})
-	}
-	return next, len(installs) == indexingPage, steps.Wait()
+	err = parallel.Each(ctx, len(installs), func(ctx context.Context, i int) error {
+		err := s.indexInstall(ctx, app, installs[i].InstallID)
+		if store.Refused(err) {
+			return nil // The install or its app has been deleted meanwhile.
+		}
+		return err
+	})
+	return next, len(installs) == indexingPage, err
 }
 
 func (s *Service) indexInstall(ctx context.Context, app *link.App, installID string) error {

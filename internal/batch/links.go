@@ -12,6 +12,7 @@ import (
 	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/catalog"
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/state"
 	"github.com/deferlink/deferlink/store"
@@ -150,7 +151,7 @@ func (b *Batch) hasForeignShape(ctx context.Context, l *link.Link) (bool, error)
 // takenByOthers reports which of the links asked about have a code that belongs to anything but their own row.
 func (b *Batch) takenByOthers(ctx context.Context, first int, links []*link.Link, asked func(i int) bool) ([]bool, error) {
 	taken := make([]bool, len(links))
-	return taken, catalog.EachAtOnce(ctx, len(links), func(ctx context.Context, i int) error {
+	return taken, parallel.Each(ctx, len(links), func(ctx context.Context, i int) error {
 		if !asked(i) {
 			return nil
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/heavy"
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/state"
 	"github.com/deferlink/deferlink/store"
@@ -117,7 +118,7 @@ func (c *Catalog) cleanUpPart(ctx context.Context, b *link.Batch, part int) erro
 	}
 	leftover := b.Shared
 	leftover.Batch = b.ID
-	err = EachAtOnce(ctx, len(rows), func(ctx context.Context, i int) error { return c.deleteLeftover(ctx, rows[i].Code, &leftover) })
+	err = parallel.Each(ctx, len(rows), func(ctx context.Context, i int) error { return c.deleteLeftover(ctx, rows[i].Code, &leftover) })
 	if err != nil {
 		return err
 	}

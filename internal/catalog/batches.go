@@ -9,6 +9,7 @@ import (
 
 	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/internal/state"
 	"github.com/deferlink/deferlink/store"
@@ -114,7 +115,7 @@ func indexPart(b *link.Batch, part int) state.Kind[[]store.BatchRow] {
 // BatchLinks reads the links of a batch's rows from first on. It has nil for one that is gone, or whose row has no code.
 func (c *Catalog) BatchLinks(ctx context.Context, b *link.Batch, first int, rows []store.BatchRow) ([]*link.Link, error) {
 	links := make([]*link.Link, len(rows))
-	return links, EachAtOnce(ctx, len(rows), func(ctx context.Context, i int) error {
+	return links, parallel.Each(ctx, len(rows), func(ctx context.Context, i int) error {
 		if rows[i].Code == "" {
 			return nil
 		}

@@ -5,15 +5,11 @@ import (
 	"context"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/store"
 )
-
-// parallelCalls is how many calls EachAtOnce makes at a time. Calls that are made together share a round trip.
-const parallelCalls = 16
 
 // AddLinks stores each link whose code is free, and reports which of them are stored afterwards. The links must be in normal form, and
 // all of one batch or of none. They are not cached, since they would push out the links that are being visited.
@@ -22,7 +18,7 @@ func (c *Catalog) AddLinks(ctx context.Context, links []*link.Link) ([]bool, err
 	if err != nil {
 		return nil, err
 	}
-	err = EachAtOnce(ctx, len(links), func(ctx context.Context, i int) (err error) {
+	err = parallel.Each(ctx, len(links), func(ctx context.Context, i int) (err error) {
 		if !added[i] {
 			added[i], err = c.addOverLeftover(ctx, links[i])
 		}
@@ -141,20 +137,4 @@ func sameOwners(l, leftover *link.Link) bool {
 // CodeTaken is the problem of a custom code that cannot be had.
 func CodeTaken(code string) *problem.Error {
 	return problem.New(problem.CodeTaken, `"%s" is taken`, code).Named("taken").At("code")
-}
-
-// EachAtOnce calls the store for each of n things, several at a time, until one call fails.
-func EachAtOnce(ctx context.Context, n int, call func(ctx context.Context, i int) error) error {
-	calls, ctx := errgroup.WithContext(ctx)
-	for worker := range min(parallelCalls, n) {
-		calls.Go(func() error {
-			for i := worker; i < n; i += parallelCalls {
-				if err := call(ctx, i); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-	}
-	return calls.Wait()
 }

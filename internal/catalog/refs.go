@@ -10,6 +10,7 @@ import (
 
 	"github.com/deferlink/deferlink/internal/activity"
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/problem"
 	"github.com/deferlink/deferlink/store"
 )
@@ -38,7 +39,7 @@ func (c *Catalog) ClearRef(ctx context.Context, app *link.App, ref string) (clea
 	for _, b := range batches {
 		// Total also covers the parts that an unfinished upload has written ahead of its links.
 		counts := make([]int, (b.Total+store.RowsPerPart-1)/store.RowsPerPart)
-		err := EachAtOnce(ctx, len(counts), func(ctx context.Context, part int) (err error) {
+		err := parallel.Each(ctx, len(counts), func(ctx context.Context, part int) (err error) {
 			counts[part], err = c.clearRefIn(ctx, b, part, comparableRef(ref))
 			return err
 		})

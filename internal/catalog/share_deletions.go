@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/deferlink/deferlink/internal/link"
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/state"
 	"github.com/deferlink/deferlink/store"
 )
@@ -53,7 +54,7 @@ func (c *Catalog) cleanUpShares(ctx context.Context, job *state.Job[shareDeletio
 		return state.ErrNotYet
 	}
 	return c.store.EachShare(ctx, deletion.Space, func(shares []*link.Link) error {
-		return EachAtOnce(ctx, len(shares), func(ctx context.Context, i int) error {
+		return parallel.Each(ctx, len(shares), func(ctx context.Context, i int) error {
 			if !shares[i].IsShareOf(template) {
 				return nil
 			}

@@ -6,16 +6,12 @@ import (
 	"fmt"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/store"
 )
 
-const (
-	// deletionStep is how many values are read before they are deleted, and deletionsAtOnce how many of those share a round trip.
-	deletionStep    = 256
-	deletionsAtOnce = 16
-)
+// deletionStep is how many values are read before they are deleted.
+const deletionStep = 256
 
 // prefix starts the names of all the kind's values. It panics unless they can be listed.
 func (k Kind[T]) prefix() string {
@@ -76,12 +72,8 @@ func DeleteAllOf(ctx context.Context, from Store, space string) error {
 		if err != nil || len(stored) == 0 {
 			return err
 		}
-		var deletions errgroup.Group
-		deletions.SetLimit(deletionsAtOnce)
-		for _, value := range stored {
-			deletions.Go(func() error { return from.DeleteValue(ctx, value.Name) })
-		}
-		if err := deletions.Wait(); err != nil {
+		err = parallel.Each(ctx, len(stored), func(ctx context.Context, i int) error { return from.DeleteValue(ctx, stored[i].Name) })
+		if err != nil {
 			return err
 		}
 	}
