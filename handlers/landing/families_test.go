@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/chromedp/cdproto/page"
@@ -25,18 +26,25 @@ func dualStackChromium(t *testing.T) context.Context {
 	return testenv.Chromium(t, chromedp.Flag("host-resolver-rules", "MAP *.v6.test [::1], MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE ::1"))
 }
 
-// dualStack starts a server that also answers on [::1]. It returns it and a client for that address.
-func dualStack(t *testing.T, data store.Store, configure ...func(*server.Config)) (*testserver.Server, *testserver.Client) {
+// dualStack starts a server that also answers on [::1]. It returns it, a client for that address,
+// and a flag that is set whenever a beacon to that address has been answered.
+func dualStack(t *testing.T, data store.Store, configure ...func(*server.Config)) (*testserver.Server, *testserver.Client, *atomic.Bool) {
 	listener, err := net.Listen("tcp", "[::1]:0")
 	testenv.Must(t, err)
 	overIPv6 := testserver.NewClient(t, "http://"+listener.Addr().String())
 	s := testserver.Start(t, data, append([]func(*server.Config){func(c *server.Config) {
 		c.Hosts.IPv4, c.Hosts.IPv6 = c.Hosts.Public, overIPv6.URL
 	}}, configure...)...)
-	second := &http.Server{Handler: s.Routes}
+	answered := new(atomic.Bool)
+	second := &http.Server{Handler: http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
+		s.Routes.ServeHTTP(w, request)
+		if request.Method == http.MethodPost && request.URL.Path == "/v1/clicks" {
+			answered.Store(true)
+		}
+	})}
 	go func() { _ = second.Serve(listener) }()
 	t.Cleanup(func() { _ = second.Close() })
-	return s, overIPv6
+	return s, overIPv6, answered
 }
 
 func (tab *tab) awaitBeaconAnswers(origins ...string) {
@@ -50,7 +58,7 @@ func TestAClickOverBothFamiliesIsOneClickFoundFromEither(t *testing.T) {
 	t.Parallel()
 	browser := dualStackChromium(t)
 	testserver.EachStore(t, func(t *testing.T, data store.Store) {
-		s, overIPv6 := dualStack(t, data)
+		s, overIPv6, _ := dualStack(t, data)
 		families := map[string]*testserver.Client{"ipv4": s.Client, "ipv6": overIPv6}
 		var apps []string
 		for _, entry := range []string{"page", "sdk"} {
@@ -91,7 +99,7 @@ func TestASecondReportFromEveryKindOfPage(t *testing.T) {
 	t.Parallel()
 	browser, weChat := dualStackChromium(t), wechattest.Start(t)
 	var launchURL string
-	s, overIPv6 := dualStack(t, testserver.SQLite(t), func(c *server.Config) {
+	s, overIPv6, answered := dualStack(t, testserver.SQLite(t), func(c *server.Config) {
 		launchURL = strings.Replace(c.Hosts.Public, "127.0.0.1", "open.test", 1)
 		c.Hosts.Launch, c.Hosts.IPv6, c.WeChatAPI = launchURL, strings.Replace(c.Hosts.IPv6, "[::1]", "only.v6.test", 1), weChat.URL
 	})
@@ -101,10 +109,10 @@ func TestASecondReportFromEveryKindOfPage(t *testing.T) {
 		s.In(t).AddLink(app, object{"code": app})
 		return newTab(browser, t, userAgent(environment, fp.Android))
 	}
+	// The launch is sent only once, because each one that misses makes a later guess less sure.
 	wantFound := func(t *testing.T, app string) {
-		testenv.Eventually(t, "a launch over IPv6 finds the click", func() bool {
-			return overIPv6.In(t).FirstLaunch(app, testserver.Pixel()).Text("link") == app
-		})
+		testenv.Eventually(t, "the second report is answered", func() bool { return answered.Swap(false) })
+		overIPv6.In(t).FirstLaunch(app, testserver.Pixel()).Has(object{"link": app})
 	}
 
 	t.Run("an app's own host", func(t *testing.T) {
