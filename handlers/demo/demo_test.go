@@ -108,6 +108,31 @@ func TestThePageSpeaksChinese(t *testing.T) {
 	})
 }
 
+func TestThePageOfAnEarlierJourneyCannotActInTheNext(t *testing.T) {
+	t.Parallel()
+	s, browser := testserver.Start(t, testserver.SQLite(t), withDemo), testenv.Chromium(t)
+	holds := func(script string) bool {
+		t.Helper()
+		value, err := chromedp.Run(browser, chromedp.Evaluate[bool](script))
+		testenv.Must(t, err)
+		return value
+	}
+	testenv.Must(t, chromedp.Do(browser, chromedp.Navigate(s.URL+"/demo")))
+	testenv.Eventually(t, "the fallback page is shown", func() bool {
+		return holds(`frames[0].location.search.includes("dl_hop") && frames[0].history.state !== null`)
+	})
+	// The next page cannot have loaded within this one script.
+	const restartAndTap = `{
+		const earlier = frames[0].document.getElementById("install");
+		document.getElementById("restart").click();
+		earlier.click();
+		document.getElementById("store").hidden && !document.getElementById("log").hasChildNodes()
+	}`
+	if !holds(restartAndTap) {
+		t.Error("the earlier page took the new journey to the store")
+	}
+}
+
 func TestEveryPhoneAndBrowserReachesItsDestination(t *testing.T) {
 	t.Parallel()
 	s, browser := testserver.Start(t, testserver.SQLite(t), withDemo), testenv.Chromium(t)

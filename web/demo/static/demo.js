@@ -4,7 +4,6 @@ import { byID, log, offer, showApp, showScreen } from "./view.js";
 
 const { app } = document.body.dataset;
 const form = /** @type {HTMLFormElement} */ (byID("choices"));
-const frame = /** @type {HTMLIFrameElement} */ (byID("page"));
 
 /** @param {string} name */
 const chosen = (name) => String(new FormData(form).get(name));
@@ -29,8 +28,11 @@ class Journey {
   /** @type {Promise<unknown> | undefined} */
   clickSent;
   planShown = false;
+  /** A frame that was used again could still run the last journey's page, which would then report as this phone. */
+  frame = /** @type {HTMLIFrameElement} */ (byID("page").cloneNode());
 
   start() {
+    byID("page").replaceWith(this.frame);
     const { screen, hints, device } = this.phone;
     window.simulatedPhone = {
       screen,
@@ -54,7 +56,7 @@ class Journey {
   /** @param {string} query */
   load(query) {
     const page = new URLSearchParams({ ...this.caller, code: this.code, query });
-    frame.contentWindow?.location.replace(`/demo/page?${page}`);
+    this.frame.contentWindow?.location.replace(`/demo/page?${page}`);
   }
 
   /** @type {(route: string, body: string) => Promise<Response>} */
