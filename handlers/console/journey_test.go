@@ -49,8 +49,15 @@ func TestFromSignInToTheChart(t *testing.T) {
 		if shown := b.scan("#qr"); shown != short || !strings.HasPrefix(short, s.URL+"/") {
 			t.Errorf("the QR code holds %q, and the link is %q", shown, short)
 		}
+		// The toast soon goes by itself, so the page notes what it has said.
+		evaluate[bool](b, `{
+			const toast = document.getElementById("toast");
+			window.toasts = [];
+			new MutationObserver(() => toasts.push(toast.textContent)).observe(toast, {childList: true});
+			true
+		}`)
 		b.do(chromedp.Click(chromedp.CSS(".primary[data-copy]")))
-		testenv.Eventually(t, "the link is copied", func() bool { return b.text("#toast") == "Copied" })
+		b.await(`toasts.includes("Copied")`)
 
 		iPhone := testserver.IPhone()
 		followAs(newTab(chromium, t, s), iPhone, short)

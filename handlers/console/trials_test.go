@@ -114,7 +114,8 @@ func TestATrialNamesWhatIsBroken(t *testing.T) {
 			}
 			cause := fmt.Sprintf(`[data-step=%q] .cause`, c.step)
 			b.waitFor(cause)
-			b.wantText(cause, c.says)
+			// Steps that are read while a launch is being saved can show it as a stray, until the next refresh.
+			testenv.Eventually(t, cause+" says "+c.says, func() bool { return strings.Contains(b.text(cause), c.says) })
 		})
 	}
 }
