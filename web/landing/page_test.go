@@ -13,6 +13,7 @@ import (
 	"net/netip"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -124,7 +125,7 @@ func TestAStoredScriptURLReachesNoAttribute(t *testing.T) {
 
 func TestEveryPageKeepsItsPlansURLsAndPassesItsPolicy(t *testing.T) {
 	t.Parallel()
-	inline := regexp.MustCompile(`(?s)<(style|script)>(.*?)</(?:style|script)>`)
+	inline := regexp.MustCompile(`(?s)<(style|script)(?: data-cfasync="false")?>(.*?)</(?:style|script)>`)
 	for _, environment := range fingerprint.Environments() {
 		for _, os := range systems {
 			v := sampleVisit()
@@ -149,6 +150,9 @@ func TestEveryPageKeepsItsPlansURLsAndPassesItsPolicy(t *testing.T) {
 			elements := inline.FindAllStringSubmatch(plain, -1)
 			if len(elements) == 0 {
 				t.Errorf("%s on %s: no style", environment, os)
+			}
+			if environment != fingerprint.Bot && !slices.ContainsFunc(elements, func(element []string) bool { return element[1] == "script" }) {
+				t.Errorf("%s on %s: no script", environment, os)
 			}
 			for _, element := range elements {
 				sum := sha256.Sum256([]byte(element[2]))
