@@ -80,6 +80,7 @@ func TestAShareKeepsItsParametersAndCountsToItsTemplate(t *testing.T) {
 			Has(object{"share_url": s.URL + "/" + code + "?utm_source=wechat", "web_url": "https://shop.example/p/42?id=42&inviter=7&utm_source=wechat"})
 		s.FirstLaunch("shop", pixel, object{"install_id": "the-install-of-a-friend", "referrer": "dl=" + s.Click(pixel, tampered)}).Has(want)
 		s.Post("/v1/opens", object{"app": "shop", "install_id": sharer, "url": s.URL + "/" + strings.ToUpper(code) + tampered[len(code):]}).Has(want)
+		time.Sleep(2 * time.Millisecond) // The list of installs is in order only to the millisecond.
 		s.From("203.0.113.5").Click(pixel, other)
 		s.From("203.0.113.5").FirstLaunch("shop", pixel).Has(object{"method": "fingerprint", "destination.path": "item/43"})
 

@@ -126,6 +126,7 @@ func TestALateBeaconDoesNotReachTheLinkThatTookItsCode(t *testing.T) {
 		late := s.Token(pixel, "spring?inviter=old")
 		s.From(elsewhere).Click(pixel, "spring?inviter=old")
 		s.Admin().Do(http.MethodDelete, "/v1/apps/shop/links/spring", nil).Want(http.StatusNoContent)
+		time.Sleep(3 * time.Millisecond) // Results tell links of one code apart by the millisecond of their creation.
 		s.AddLink("shop", object{"code": "spring"})
 
 		answer := s.From(home).As(pixel.UserAgent).Post("/v1/clicks", object{"token": late, "device": pixel.Browser}).Want(http.StatusNoContent)

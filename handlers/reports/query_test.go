@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"testing"
+	"time"
 
 	"github.com/deferlink/deferlink/internal/testenv/testserver"
 	"github.com/deferlink/deferlink/store"
@@ -14,6 +15,7 @@ func TestSpellingsOfASourceAreOneRow(t *testing.T) {
 	testserver.EachStore(t, func(t *testing.T, data store.Store) {
 		s := openShop(t, data)
 		s.install("a", "utm_source=LinkedIn&utm_campaign=SPRING&inviter=aB").Has(object{"campaign.source": "LinkedIn"})
+		time.Sleep(2 * time.Millisecond) // The list of installs is in order only to the millisecond.
 		s.install("b", "utm_source=linkedin&inviter=Ab")
 		s.install("c", "UTM_SOURCE=Poster&INVITER=7").Has(object{"campaign.source": "Poster", "destination.params.inviter": nil})
 		s.get("/breakdown?by=source&campaign=Spring").Has(object{"rows.0.key": "linkedin", "rows.0.installs": 2, "rows.1.key": "Poster", "rows.2": nil})
