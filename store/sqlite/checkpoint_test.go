@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -21,11 +22,13 @@ import (
 
 const doomed = "doomed-"
 
-func holdsDoomed(dir string) (found bool) {
+// inFiles reports whether any file of a store holds a text. It reads the write-ahead log before
+// the database, so that it does not miss what a checkpoint moves from one to the other meanwhile.
+func inFiles(dir, text string) (found bool) {
 	files, _ := filepath.Glob(filepath.Join(dir, "*"))
-	for _, file := range files {
+	for _, file := range slices.Backward(files) {
 		data, _ := os.ReadFile(file)
-		found = found || bytes.Contains(data, []byte(doomed))
+		found = found || bytes.Contains(data, []byte(text))
 	}
 	return found
 }
@@ -57,6 +60,19 @@ func writeAndDelete(t *testing.T, s store.Store) {
 	}
 }
 
+// duringExport runs steps while an export's snapshot is open, which keeps the log from being emptied.
+func duringExport(t *testing.T, s store.Store, steps func()) {
+	stop := errors.New("stop")
+	testenv.Must(t, s.SetValue(t.Context(), "first", nil, 0))
+	err := s.Export(t.Context(), func(store.Record) error {
+		steps()
+		return stop
+	})
+	if !errors.Is(err, stop) {
+		t.Fatalf("the export ended with %v", err)
+	}
+}
+
 func TestDeletedDataLeavesTheFilesUnderTraffic(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
@@ -69,23 +85,16 @@ func TestDeletedDataLeavesTheFilesUnderTraffic(t *testing.T) {
 			_, _, _ = s.Feed(t.Context(), store.FeedQuery{App: "shop", Limit: 100})
 		}
 	})
-	// The export's snapshot is open all through the deletions.
-	stop := errors.New("stop")
-	testenv.Must(t, s.SetValue(t.Context(), "first", nil, 0))
-	err := s.Export(t.Context(), func(store.Record) error {
+	duringExport(t, s, func() {
 		writeAndDelete(t, s)
 		// This is checked here because the log may be emptied as soon as the snapshot closes.
-		if !holdsDoomed(dir) {
+		if !inFiles(dir, doomed) {
 			t.Error("the data to be deleted never reached a file")
 		}
-		return stop
 	})
-	if !errors.Is(err, stop) {
-		t.Fatalf("the export ended with %v", err)
-	}
 	testenv.Eventually(t, "it is in no file", func() bool {
 		time.Sleep(200 * time.Millisecond) // Reading the files without a pause would starve the traffic.
-		return !holdsDoomed(dir)
+		return !inFiles(dir, doomed)
 	})
 }
 
@@ -93,8 +102,13 @@ func TestDeletedDataLeavesTheFilesAfterACrash(t *testing.T) {
 	t.Parallel()
 	dir, crashed := t.TempDir(), t.TempDir()
 	s := open(t, dir)
-	testenv.Must(t, errors.Join(saveMatch(t.Context(), s, "shop", doomed), s.DeleteInstall(t.Context(), "shop", doomed)))
-	testenv.Must(t, os.CopyFS(crashed, os.DirFS(dir)))
+	duringExport(t, s, func() {
+		testenv.Must(t, errors.Join(saveMatch(t.Context(), s, "shop", doomed), s.DeleteInstall(t.Context(), "shop", doomed)))
+		testenv.Must(t, os.CopyFS(crashed, os.DirFS(dir)))
+	})
+	if !inFiles(crashed, doomed) {
+		t.Fatal("the crash left no deleted data")
+	}
 	open(t, crashed)
-	testenv.Eventually(t, "it is in no file", func() bool { return !holdsDoomed(crashed) })
+	testenv.Eventually(t, "it is in no file", func() bool { return !inFiles(crashed, doomed) })
 }

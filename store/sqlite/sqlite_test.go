@@ -1,7 +1,6 @@
 package sqlite_test
 
 import (
-	"bytes"
 	"database/sql"
 	"fmt"
 	"os"
@@ -48,22 +47,15 @@ func TestRefusesNewerFormat(t *testing.T) {
 
 func TestExpiredSightingsLeaveTheFiles(t *testing.T) {
 	t.Parallel()
-	dir, secret := t.TempDir(), []byte("a-device-fingerprint")
+	const secret = "a-device-fingerprint"
+	dir, data := t.TempDir(), []byte(secret)
 	s := open(t, dir)
-	inFiles := func() (found bool) {
-		files, _ := filepath.Glob(filepath.Join(dir, "*"))
-		for _, file := range files {
-			data, _ := os.ReadFile(file)
-			found = found || bytes.Contains(data, secret)
-		}
-		return found
-	}
-	_, err := s.Record(t.Context(), []store.Sighting{{ID: uuid.New(), Address: store.Address{1}, At: time.Now(), Keep: 3 * time.Second, Data: secret, Summary: secret}})
+	_, err := s.Record(t.Context(), []store.Sighting{{ID: uuid.New(), Address: store.Address{1}, At: time.Now(), Keep: 3 * time.Second, Data: data, Summary: data}})
 	testenv.Must(t, err)
-	if !inFiles() {
+	if !inFiles(dir, secret) {
 		t.Fatal("the sighting was never written")
 	}
-	testenv.Eventually(t, "the sighting is in no file", func() bool { return !inFiles() })
+	testenv.Eventually(t, "the sighting is in no file", func() bool { return !inFiles(dir, secret) })
 }
 
 func TestFileIsPrivate(t *testing.T) {
