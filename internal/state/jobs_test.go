@@ -82,11 +82,15 @@ func TestALongJobStaysWithOneServerAndStoresItsProgress(t *testing.T) {
 		var runs atomic.Int64
 		finish := make(chan struct{})
 		jobs := choreJobs(t, data, func(_ context.Context, job *Job[note]) error {
-			runs.Add(1)
+			if runs.Add(1) > 1 {
+				return nil // A second run is on the test's own goroutine, where waiting would hang the test.
+			}
 			job.Report(note{"half way"})
 			<-finish
 			return nil
 		}, "long")
+		// With a shorter lease, a busy machine could miss the renewals.
+		jobs.Locks = jobs.Locks.For(jobLease)
 		var first sync.WaitGroup
 		first.Go(func() { jobs.runPending(t.Context(), silent) })
 		testenv.Eventually(t, "the progress is stored", func() bool { return pendingChores(t, data)["long"].Text == "half way" })

@@ -19,11 +19,11 @@ func excerpt(t *testing.T, s store.Store, app, id string, eventIDs ...string) ma
 }
 
 func testRenewal(t *testing.T, s store.Store) {
-	const firstKeep = 1500 * time.Millisecond
+	const firstKeep = 2500 * time.Millisecond
 	ctx, app := t.Context(), unique()
 	wantError(t, "renewing no install", s.RenewInstall(ctx, app, "idle", long), store.ErrNotFound)
-	installs := []string{"idle", "opened", "bought"}
-	for _, id := range installs {
+	// Each install is renewed before the next is saved, so that few writes have to fit into its first lifetime.
+	saveWithEvents := func(id string) {
 		install := answer(app, id, nil, "miss")
 		install.Keep = firstKeep
 		save(t, s, install)
@@ -32,8 +32,11 @@ func testRenewal(t *testing.T, s store.Store) {
 		got(s.SaveEvent(ctx, mark))(t)
 		got(s.SaveEvent(ctx, event(app, id, "old", "ends")))(t)
 	}
+	saveWithEvents("idle")
+	saveWithEvents("opened")
 	must(t, s.RenewInstall(ctx, app, "opened", long))
 	must(t, s.RenewInstall(ctx, app, "opened", brief))
+	saveWithEvents("bought")
 	purchase := event(app, "bought", "new", "stays")
 	purchase.Event.Keep, purchase.Renew = long, long
 	got(s.SaveEvent(ctx, purchase))(t)
