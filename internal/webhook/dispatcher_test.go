@@ -20,10 +20,12 @@ import (
 func (b *backend) owe(c *testserver.Client, count int) {
 	b.t.Helper()
 	b.answerAll(http.StatusGone)
-	for i := range count {
+	// Only one message is refused, since the late refusal of another could disable the webhook again.
+	launch(c, "0")
+	b.shows(c, "", "disabled", true)
+	for i := 1; i < count; i++ {
 		launch(c, strconv.Itoa(i))
 	}
-	b.shows(c, "", "disabled", true)
 }
 
 func TestSlowAnswersHoldUpNoOtherAndTheWindowIsBounded(t *testing.T) {

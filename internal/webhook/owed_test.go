@@ -27,13 +27,24 @@ func TestAllThatIsOwedIsCountedAndRetryingHidesNoFailure(t *testing.T) {
 
 		b.answerAll(http.StatusInternalServerError)
 		for tries := 1; tries <= 2; tries++ {
+			c.jump(time.Millisecond) // An attempt at the very time of the last is taken for the same one.
 			s.Admin().Post(b.path+"/enable", nil).Want(http.StatusNoContent)
 			if got := s.Admin().Get(b.path).Has(object{"disabled": false, "waiting": 40}); got.Field("failures") == 0.0 {
 				t.Errorf("nothing was accepted, and it shows %s", got.Body)
 			}
-			testenv.Eventually(t, "each is tried", func() bool { return len(b.requests()) >= 1+40*tries })
-			b.shows(s.Client, "/deliveries", "deliveries.0.attempts", float64(tries))
-			c.jump(time.Millisecond)
+			testenv.Eventually(t, "each attempt is saved", func() bool {
+				var list struct{ Deliveries []webhook.Delivery }
+				s.Admin().Get(b.path + "/deliveries").Decode(&list)
+				attempts := 0
+				for _, delivery := range list.Deliveries {
+					attempts += delivery.Attempts
+				}
+				return attempts == 1+40*tries
+			})
+			s.Admin().Get(b.path + "/deliveries").Has(object{"deliveries.0.attempts": tries})
+			if got := len(b.requests()); got != 1+40*tries {
+				t.Errorf("%d requests, want %d", got, 1+40*tries)
+			}
 		}
 	})
 }

@@ -84,13 +84,13 @@ func TestAUserAndPasswordAreSentAndNeverShown(t *testing.T) {
 	t.Parallel()
 	eachStore(t, func(t *testing.T, _ store.Store, _ *clock, s *testserver.Server) {
 		endpoint, next := capture(t)
-		address := strings.Replace(endpoint.URL, "//", "//hush-user:hush%40word@", 1) + "/hook?a=1"
+		address := strings.Replace(endpoint.URL, "//", "//hush-user:hush-pass%40word@", 1) + "/hook?a=1"
 		created := s.Admin().Post(hooksPath, object{"url": address, "events": webhook.Types()}).
 			Want(http.StatusCreated).Has(object{"url": endpoint.URL + "/hook?a=1", "basic_auth": true})
 		path := hooksPath + "/" + created.Text("id")
 		launch(s.Client, "a")
 		request := http.Request{Header: next().header}
-		if user, password, _ := request.BasicAuth(); user != "hush-user" || password != "hush@word" {
+		if user, password, _ := request.BasicAuth(); user != "hush-user" || password != "hush-pass@word" {
 			t.Errorf("it got %q and %q", user, password)
 		}
 		endpoint.Close()
@@ -104,7 +104,7 @@ func TestAUserAndPasswordAreSentAndNeverShown(t *testing.T) {
 		} {
 			shown += string(answer.Body)
 		}
-		if strings.Contains(shown, "hush") {
+		if strings.Contains(shown, "hush-") { // No random id or secret has a hyphen.
 			t.Errorf("they are shown in %s", shown)
 		}
 	})
