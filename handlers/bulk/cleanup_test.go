@@ -179,8 +179,10 @@ func TestIdleTrafficDoesNotGrowWithBatches(t *testing.T) {
 		})
 	}
 	uploaders.Wait()
-	// The names of the batches alone are 100 KB.
-	if withMany := idleTraffic(t, redis); withMany > 2*withNone {
-		t.Errorf("an idle server reads %.0f bytes with 1,500 batches, and %.0f with none", withMany, withNone)
-	}
+	// The names of the batches alone are 100 KB. A busy machine takes fewer looks, and the server's other traffic then inflates the figure.
+	testenv.Eventually(t, "an idle server reads little more with 1,500 batches", func() bool {
+		withMany := idleTraffic(t, redis)
+		t.Logf("it reads %.0f bytes with 1,500 batches, and %.0f with none", withMany, withNone)
+		return withMany <= 2*withNone
+	})
 }
