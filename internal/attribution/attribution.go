@@ -2,6 +2,7 @@
 package attribution
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
@@ -54,6 +55,8 @@ type Config struct {
 	DetailPerDay int64
 	Now          func() time.Time
 	Log          *slog.Logger
+	// WriteWait is how long a caller waits for its queued write, or 0 for the default.
+	WriteWait time.Duration
 	// RenewShare is called for a share that has been opened and needs renewal. It may be nil if there are no shares.
 	RenewShare func(context.Context, *link.Link) error
 	// Answered, if set, is told of each new answer to a first launch.
@@ -83,7 +86,7 @@ func Start(config Config) *Service {
 		census:   newCensuses(config.Counts),
 		names:    &eventNames{values: config.Store},
 		arrivals: arrivals{unwritten: make(map[store.Address]map[uuid.UUID]time.Time)},
-		queue:    startQueue(config.Store, config.Counts, config.Log),
+		queue:    startQueue(config.Store, config.Counts, config.Log, cmp.Or(config.WriteWait, writeWait)),
 	}
 }
 

@@ -41,6 +41,8 @@ type queue struct {
 	// counts is what onFirst adds to.
 	counts *tally.Buffer
 	log    *slog.Logger
+	// wait is writeWait, unless a test has lengthened it.
+	wait time.Duration
 	// entries holds pointers because a channel's whole buffer counts as live memory, and a
 	// large one would make the garbage collector run too seldom.
 	entries chan *entry
@@ -80,10 +82,10 @@ type entry struct {
 
 func (e *entry) isStranger() bool { return e.guess && e.sighting.Address != store.Address{} }
 
-func startQueue(data store.Store, counts *tally.Buffer, log *slog.Logger) *queue {
+func startQueue(data store.Store, counts *tally.Buffer, log *slog.Logger, wait time.Duration) *queue {
 	ctx, abandon := context.WithCancel(context.Background())
 	q := &queue{
-		store: data, counts: counts, log: log, entries: make(chan *entry, queueCapacity),
+		store: data, counts: counts, log: log, wait: wait, entries: make(chan *entry, queueCapacity),
 		lastStranger: make(map[store.Address]int64), progress: make(chan struct{}), abandon: abandon, drained: make(chan struct{}),
 	}
 	go q.run(ctx)
@@ -120,7 +122,7 @@ func (q *queue) awaitBriefly(number int64) {
 	if q.stalled.Load() {
 		return
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), writeWait)
+	ctx, cancel := context.WithTimeout(context.Background(), q.wait)
 	defer cancel()
 	if q.await(ctx, number) != nil {
 		q.stalled.Store(true)

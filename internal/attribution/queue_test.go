@@ -35,7 +35,7 @@ func TestOnlyThoseWhoNeedWhatAGuessLeftWaitForIt(t *testing.T) {
 		"its explanation or erasure": {(*queue).catchUpWithGuesses, roundTrip},
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			q := startQueue(distantStore{}, tally.New(distantStore{}), slog.New(slog.DiscardHandler))
+			q := startQueue(distantStore{}, tally.New(distantStore{}), slog.New(slog.DiscardHandler), writeWait)
 			started := time.Now()
 			q.putWithoutWaiting(entry{guess: true, sighting: store.Sighting{Address: here}})
 			c.next(q)

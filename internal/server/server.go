@@ -56,6 +56,8 @@ type Config struct {
 	// Now and Deadline are for tests, and default to time.Now and handlers.DefaultDeadline.
 	Now      func() time.Time
 	Deadline time.Duration
+	// WriteWait is that of attribution.Config. Tests lengthen it.
+	WriteWait time.Duration
 	// JobsInterval and WebhooksInterval are how often the server looks for jobs and for new webhooks. Tests shorten them, and 0 is the default.
 	JobsInterval, WebhooksInterval time.Duration
 }
@@ -112,7 +114,7 @@ func New(ctx context.Context, config Config, data store.Store) (_ *Server, err e
 	s.catalog.ReserveHosts(config.Hosts.OfServer()...)
 	s.activity = activity.New(data, s.catalog.Now, config.Log)
 	attributing := attribution.Config{
-		Store: data, Catalog: s.catalog, Keys: s.keyring, Counts: s.counts, RenewShare: s.catalog.RenewShare, Recorded: s.webhookNews.Recorded,
+		Store: data, Catalog: s.catalog, Keys: s.keyring, Counts: s.counts, WriteWait: config.WriteWait, RenewShare: s.catalog.RenewShare, Recorded: s.webhookNews.Recorded,
 		Hosts: config.Hosts, KeepInstalls: config.KeepInstalls, DetailPerDay: config.DetailPerDay, Now: config.Now, Log: config.Log,
 	}
 	routing := handlers.Config{

@@ -90,6 +90,7 @@ func Start(t testing.TB, data store.Store, configure ...func(*server.Config)) *S
 		WeChatAPI:        "http://" + testenv.FreeAddress(t),
 		Log:              slog.New(slog.NewTextHandler(s.Log, &slog.HandlerOptions{Level: slog.LevelDebug})),
 		Deadline:         30 * time.Second,
+		WriteWait:        5 * time.Second,
 		JobsInterval:     200 * time.Millisecond,
 		WebhooksInterval: 200 * time.Millisecond,
 	}
