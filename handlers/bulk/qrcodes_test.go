@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"sync/atomic"
 	"testing"
+	"time"
 	"unicode/utf8"
 
 	"github.com/makiuchi-d/gozxing"
@@ -102,4 +103,46 @@ func TestAnArchiveFailsIfItsBatchIsDeletedMeanwhile(t *testing.T) {
 	id, _ := upload(api, "", recipients(3))
 	data.call.Store(new(func() { _, _ = api.Try(http.MethodDelete, batches+"/"+id, nil) }))
 	api.Get(batches + "/" + id + "/qr.zip").Want(http.StatusNotFound)
+}
+
+func TestLargeArchivesGoOneAtATimeAndHoldUpNoSmallOne(t *testing.T) {
+	t.Parallel()
+	api := startShop(t, testserver.SQLite(t))
+	large, _ := upload(api, "", recipients(10_001))
+	small, _ := upload(api, "", recipients(3))
+	// start returns a channel that gets the answer's status as soon as the file begins.
+	start := func(ctx context.Context) <-chan int {
+		request, err := http.NewRequestWithContext(ctx, http.MethodGet, api.URL+batches+"/"+large+"/qr.zip", nil)
+		testenv.Must(t, err)
+		request.Header.Set("Authorization", "Bearer "+testserver.AdminKey)
+		status := make(chan int, 1)
+		go func() {
+			defer close(status)
+			answer, err := http.DefaultClient.Do(request)
+			if err != nil {
+				return
+			}
+			defer answer.Body.Close()
+			status <- answer.StatusCode
+			<-ctx.Done()
+		}()
+		return status
+	}
+
+	first, leave := context.WithCancel(t.Context())
+	defer leave()
+	if status := <-start(first); status != http.StatusOK {
+		t.Fatalf("the first large archive got status %d", status)
+	}
+	second := start(t.Context())
+	api.Get(batches + "/" + small + "/qr.zip").Want(http.StatusOK)
+	select {
+	case status := <-second:
+		t.Fatalf("the second large archive got status %d while the first was being sent", status)
+	case <-time.After(time.Second):
+	}
+	leave()
+	if status := <-second; status != http.StatusOK {
+		t.Errorf("the second large archive got status %d after the first client had left", status)
+	}
 }
