@@ -9,10 +9,13 @@ import (
 	"github.com/deferlink/deferlink/internal/link"
 	"github.com/deferlink/deferlink/internal/parallel"
 	"github.com/deferlink/deferlink/internal/state"
-	"github.com/deferlink/deferlink/store"
 )
 
-var shareDeletions = state.Bind[shareDeletion](state.ShareDeletion)
+var (
+	shareDeletions = state.Bind[shareDeletion](state.ShareDeletion)
+	// errTemplateStored means that a template has not been deleted yet, or has been put back.
+	errTemplateStored = errors.New("the template is stored")
+)
 
 // shareDeletion is the intent of the job that removes a deleted template's shares. It is stored before the template is deleted.
 type shareDeletion struct {
@@ -43,17 +46,25 @@ func (c *Catalog) cleanUpShares(ctx context.Context, job *state.Job[shareDeletio
 	template := &link.Link{Code: deletion.Template, CreatedAt: deletion.CreatedAt}
 	template.App, template.AppInstance = link.SplitSpace(deletion.Space)
 
-	holder, err := c.store.Link(ctx, template.Code)
-	if err != nil && !errors.Is(err, store.ErrNotFound) {
+	err := c.deleteSharesOf(ctx, template)
+	if !errors.Is(err, errTemplateStored) {
 		return err
 	}
-	if err == nil && holder.CreatedAt.Equal(template.CreatedAt) {
-		if time.Since(deletion.DeletedAt) > abandonedAfter {
-			return nil
-		}
-		return state.ErrNotYet
+	if time.Since(deletion.DeletedAt) > abandonedAfter {
+		return nil
 	}
-	return c.store.EachShare(ctx, deletion.Space, func(shares []*link.Link) error {
+	return state.ErrNotYet
+}
+
+// deleteSharesOf looks for the template again before each step, because someone may put it back and share it meanwhile.
+func (c *Catalog) deleteSharesOf(ctx context.Context, template *link.Link) error {
+	if err := c.checkTemplateGone(ctx, template); err != nil {
+		return err
+	}
+	return c.store.EachShare(ctx, template.Space(), func(shares []*link.Link) error {
+		if err := c.checkTemplateGone(ctx, template); err != nil {
+			return err
+		}
 		return parallel.Each(ctx, len(shares), func(ctx context.Context, i int) error {
 			if !shares[i].IsShareOf(template) {
 				return nil
@@ -61,4 +72,15 @@ func (c *Catalog) cleanUpShares(ctx context.Context, job *state.Job[shareDeletio
 			return c.deleteLeftover(ctx, shares[i].Code, shares[i])
 		})
 	})
+}
+
+func (c *Catalog) checkTemplateGone(ctx context.Context, template *link.Link) error {
+	holder, err := c.store.Link(ctx, template.Code)
+	if err != nil {
+		return orNotFound(err, nil)
+	}
+	if holder.CreatedAt.Equal(template.CreatedAt) {
+		return errTemplateStored
+	}
+	return nil
 }
