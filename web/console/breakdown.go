@@ -164,7 +164,7 @@ func (p *Page) table(b Breakdown) table {
 
 func (l Language) cell(c column, f results.Figures, young results.TooYoung) cell {
 	value := f.Of(c.Metric)
-	shown := cell{column: c, Text: figureText(c.Metric, value), Zero: value == 0}
+	shown := cell{column: c, Text: c.Metric.Text(value), Zero: value == 0}
 	for _, r := range retentionOf(f, young) {
 		switch {
 		case r.Metric != c.Metric:

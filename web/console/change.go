@@ -24,7 +24,7 @@ func (p *Page) Change(r Results, figure results.Metric) *Change {
 	if now == 0 && before == 0 {
 		return nil
 	}
-	change := &Change{Direction: "up", Before: figureText(figure, before)}
+	change := &Change{Direction: "up", Before: figure.Text(before)}
 	sign := "+"
 	if now < before {
 		change.Direction, sign = "down", "−"

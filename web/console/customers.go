@@ -41,7 +41,7 @@ func (p *Page) customerRows(r Results, as func(results.Metric) results.Metric, a
 	}
 	var rows []CustomerRow
 	add := func(label string, all, verified results.Metric) {
-		rows = append(rows, CustomerRow{all, label, figureText(all, r.Totals.Of(all)), figureText(verified, r.Totals.Of(verified))})
+		rows = append(rows, CustomerRow{all, label, all.Text(r.Totals.Of(all)), verified.Text(r.Totals.Of(verified))})
 	}
 	for _, currency := range namesIn(revenue) {
 		add(p.Language.T("Revenue, %s", currency), as(results.RevenueIn(currency, false)), as(results.RevenueIn(currency, true)))

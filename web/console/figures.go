@@ -1,27 +1,13 @@
 package console
 
 import (
-	"strings"
-
 	"github.com/deferlink/deferlink/internal/money"
 	"github.com/deferlink/deferlink/internal/results"
 )
 
 // formatMoney writes minor units as major ones, with their digits grouped.
 func formatMoney(amount int64, currency string) string {
-	whole, fraction, hasFraction := strings.Cut(money.Major(amount, currency), ".")
-	if !hasFraction {
-		return number(whole)
-	}
-	return number(whole) + "." + fraction
-}
-
-// figureText writes a figure as money or as a count.
-func figureText(figure results.Metric, value int64) string {
-	if currency := figure.Currency(); currency != "" {
-		return formatMoney(value, currency)
-	}
-	return number(value)
+	return results.GroupDigits(money.Major(amount, currency))
 }
 
 // retention is how many installs came back on a day, of those that have reached it.

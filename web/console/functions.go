@@ -77,13 +77,7 @@ func functions(l Language) template.FuncMap {
 }
 
 // number groups an integer's digits in threes.
-func number(value any) string {
-	digits := fmt.Sprint(value)
-	for at := len(digits) - 3; at > 0 && digits[at-1] != '-'; at -= 3 {
-		digits = digits[:at] + "," + digits[at:]
-	}
-	return digits
-}
+func number(value any) string { return results.GroupDigits(fmt.Sprint(value)) }
 
 func percent(share float64) string {
 	return strings.TrimSuffix(strconv.FormatFloat(100*share, 'f', 1, 64), ".0") + "%"
