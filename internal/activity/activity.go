@@ -127,26 +127,30 @@ func (r *Request) Described() bool { return r.described.Load() }
 // Record adds a change that has been made to an app's log or, if app is nil, to the server's.
 // It does nothing outside a context from Begin. It returns no error because the change stands; the log tries again.
 func Record(ctx context.Context, app *link.App, change Change) {
-	request, begun := ctx.Value(requestKey{}).(*Request)
-	if !begun {
-		return
+	if request := describe(ctx); request != nil {
+		request.log.add(ctx, app, request.author, change, diff(change.Before, change.After))
 	}
-	request.described.Store(true)
-	request.log.add(ctx, app, request.author, change)
 }
 
 // RecordEdit is Record for an edit, which is left out if it changed no field.
 func RecordEdit(ctx context.Context, app *link.App, change Change) {
-	if len(diff(change.Before, change.After)) == 0 {
-		Skip(ctx)
+	request := describe(ctx)
+	if request == nil {
 		return
 	}
-	Record(ctx, app, change)
+	if changes := diff(change.Before, change.After); len(changes) > 0 {
+		request.log.add(ctx, app, request.author, change, changes)
+	}
 }
 
 // Skip says that a request has nothing to record, such as a dry run or a repeat.
-func Skip(ctx context.Context) {
-	if request, begun := ctx.Value(requestKey{}).(*Request); begun {
+func Skip(ctx context.Context) { describe(ctx) }
+
+// describe marks the context's request as described, and returns it. It returns nil outside a context from Begin.
+func describe(ctx context.Context) *Request {
+	request, begun := ctx.Value(requestKey{}).(*Request)
+	if begun {
 		request.described.Store(true)
 	}
+	return request
 }

@@ -90,11 +90,11 @@ func (e Entry) mark(space string) (_ state.Kind[state.Mark], indexed bool) {
 	return state.ActivityOf.At(space, subject, e.Object, e.ID), subject == "link" || subject == "batch"
 }
 
-func (l *Log) add(ctx context.Context, app *link.App, author Author, change Change) {
+func (l *Log) add(ctx context.Context, app *link.App, author Author, change Change, changes Changes) {
 	at := l.now().UTC()
 	entry := Entry{
 		ID: newID(at), At: at, Author: author, Action: change.Action, Object: change.Object,
-		Changes: diff(change.Before, change.After), Restorable: change.Former != nil,
+		Changes: changes, Restorable: change.Former != nil,
 	}
 	added := unsaved{spaceOf(app), record{entry, change.Former}}
 	err := l.save(context.WithoutCancel(ctx), added)
