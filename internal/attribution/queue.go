@@ -9,8 +9,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/deferlink/deferlink/internal/results/tally"
 	"github.com/deferlink/deferlink/store"
 )
@@ -25,15 +23,10 @@ const (
 	quietQueue = 16
 	longQueue  = 4 * maxWriteBatch
 	// writeWait ends any such wait: the click is safe in the queue.
-	writeWait    = 500 * time.Millisecond
-	writeTimeout = 3 * time.Second
-	retryPause   = 100 * time.Millisecond
+	writeWait = 500 * time.Millisecond
 )
 
-var (
-	errQueueFull   = store.Failure(errors.New("the click queue is full"))
-	errQueueBehind = store.Failure(errors.New("clicks are waiting to be written"))
-)
+var errQueueFull = store.Failure(errors.New("the click queue is full"))
 
 // queue writes sightings, holds and opens in batches and in order, and keeps them while the store is down.
 type queue struct {
@@ -117,18 +110,6 @@ func (q *queue) putWithoutWaiting(entries ...entry) {
 	}
 }
 
-// awaitBriefly waits for an entry that the caller can do without, unless the store is stalled.
-func (q *queue) awaitBriefly(number int64) {
-	if q.stalled.Load() {
-		return
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), q.wait)
-	defer cancel()
-	if q.await(ctx, number) != nil {
-		q.stalled.Store(true)
-	}
-}
-
 // admit returns the number of the last entry, if there is room.
 func (q *queue) admit(entries []entry) (number, waiting int64, ok bool) {
 	q.mu.Lock()
@@ -160,133 +141,6 @@ func (q *queue) waiting() int64 {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	return q.admitted - q.written
-}
-
-// catchUp waits for the clicks that this server has acknowledged. Guessing before then could give a false miss.
-func (q *queue) catchUp(ctx context.Context) error {
-	q.mu.Lock()
-	number := q.lastClick
-	q.mu.Unlock()
-	return q.await(ctx, number)
-}
-
-// catchUpWithOpens waits for the opens that this server has answered. An event recorded before then could miss its credit.
-func (q *queue) catchUpWithOpens(ctx context.Context) error {
-	q.mu.Lock()
-	number := q.lastOpen
-	q.mu.Unlock()
-	return q.await(ctx, number)
-}
-
-// catchUpWithStrangers lets launches that follow each other in a network be weighed alike every time, as a replay
-// needs. In a crowd it does not wait: such launches overlap anyway, and one stranger more changes little.
-func (q *queue) catchUpWithStrangers(network store.Address) {
-	q.mu.Lock()
-	number, waiting := q.lastStranger[network], q.admitted-q.written
-	q.mu.Unlock()
-	if number > 0 && waiting <= quietQueue {
-		q.awaitBriefly(number)
-	}
-}
-
-// catchUpWithGuesses waits for what this server's guesses have left, so that it can be read or erased.
-func (q *queue) catchUpWithGuesses() {
-	q.mu.Lock()
-	number := q.lastGuess
-	q.mu.Unlock()
-	q.awaitBriefly(number)
-}
-
-func (q *queue) await(ctx context.Context, number int64) error {
-	for {
-		q.mu.Lock()
-		done, progress := q.written >= number, q.progress
-		q.mu.Unlock()
-		if done {
-			return nil
-		}
-		select {
-		case <-progress:
-		case <-ctx.Done():
-			return errQueueBehind
-		}
-	}
-}
-
-func (q *queue) run(ctx context.Context) {
-	defer close(q.drained)
-	batch := make([]*entry, 0, maxWriteBatch)
-	for first := range q.entries {
-		for batch = append(batch[:0], first); len(batch) < maxWriteBatch && len(q.entries) > 0; {
-			batch = append(batch, <-q.entries)
-		}
-		if !q.write(ctx, batch) {
-			return
-		}
-		q.stalled.Store(false)
-		q.noteWritten(batch)
-		q.counts.ApplyBackPressure(ctx)
-	}
-}
-
-func (q *queue) noteWritten(batch []*entry) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	q.written += int64(len(batch))
-	for _, e := range batch {
-		if e.isStranger() && q.lastStranger[e.sighting.Address] <= q.written {
-			delete(q.lastStranger, e.sighting.Address)
-		}
-	}
-	close(q.progress)
-	q.progress = make(chan struct{})
-}
-
-// write tries until the batch is stored or the queue is abandoned.
-func (q *queue) write(ctx context.Context, batch []*entry) bool {
-	for failures := 0; ctx.Err() == nil; failures++ {
-		attempt, cancel := context.WithTimeout(ctx, writeTimeout)
-		err := q.writeOnce(attempt, batch)
-		cancel()
-		if err == nil {
-			return true
-		}
-		q.stalled.Store(true)
-		if failures == 0 {
-			q.log.Error("cannot write clicks; they wait in the queue", "error", err)
-		}
-		time.Sleep(retryPause)
-	}
-	return false
-}
-
-// writeOnce may be repeated after a failure.
-func (q *queue) writeOnce(ctx context.Context, batch []*entry) error {
-	sightings, onFirst := make([]store.Sighting, 0, len(batch)), make([]func(), 0, len(batch))
-	singles, writing := errgroup.WithContext(ctx)
-	for _, e := range batch {
-		switch {
-		case e.hold != nil:
-			singles.Go(func() error { return q.store.Hold(writing, e.hold.Holder, e.hold.Claim) })
-		case e.write != nil:
-			singles.Go(func() error { return e.write(writing) })
-		default:
-			sightings, onFirst = append(sightings, e.sighting), append(onFirst, e.onFirst)
-		}
-	}
-	if err := singles.Wait(); err != nil {
-		return err
-	}
-	first, err := q.store.Record(ctx, sightings)
-	if err != nil {
-		return err
-	}
-	for i := range first {
-		if first[i] && onFirst[i] != nil {
-			onFirst[i]()
-		}
-	}
-	return nil
 }
 
 func (q *queue) close(ctx context.Context) error {
