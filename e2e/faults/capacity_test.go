@@ -62,9 +62,10 @@ func (s stocked) wantReadableAndDeletable(t *testing.T) {
 		t.Errorf("the metrics say that %.0f of %.0f bytes are used", used, limit)
 	}
 	refusal := s.Admin().Post("/v1/apps/shop/links", object{"path": strings.Repeat("x", 1000)}).Want(http.StatusServiceUnavailable)
-	if !strings.Contains(refusal.Text("detail"), "the store is full") || !strings.Contains(s.Output(), "the store is full") {
-		t.Errorf("the answer or the log does not name the cause: %s\n%s", refusal.Body, s.Output())
+	if !strings.Contains(refusal.Text("detail"), "the store is full") {
+		t.Errorf("the answer does not name the cause: %s", refusal.Body)
 	}
+	awaitLog(t, s.Process, "the store is full")
 
 	// An open is counted in memory, and a report first tries to write such counts.
 	s.Post("/v1/opens", object{"app": "shop", "install_id": "an-installed-phone", "url": s.URL + "/spring"}).Want(http.StatusOK)
@@ -96,8 +97,11 @@ func TestAFullRedisCanBeReadExportedAndEmptied(t *testing.T) {
 	redis, metrics := testenv.StartRedis(t), testenv.FreeAddress(t)
 	s := stock(t, testserver.StartBinary(t, "--redis="+redis.URL(), "--metrics-listen="+metrics), metrics)
 	s.awaitWarning(t, "")
-	testenv.Must(t, redis.Do("config", "set", "maxmemory", int(usedMemory(t, redis)/0.88)).Err())
-	s.awaitWarning(t, "store_nearly_full")
+	// Redis frees the buffers of the uploads over the next seconds, so the limit has to follow what it uses.
+	testenv.Eventually(t, "/readyz says store_nearly_full", func() bool {
+		testenv.Must(t, redis.Do("config", "set", "maxmemory", int(usedMemory(t, redis)/0.88)).Err())
+		return s.Get("/readyz").Want(http.StatusOK).Text("warning") == "store_nearly_full"
+	})
 
 	// The limit is so low that no deletion gets Redis back under it.
 	testenv.Must(t, redis.Do("config", "set", "maxmemory", "1").Err())

@@ -72,13 +72,28 @@ func (f *fleet) play(s step, server int) {
 	case s.kind == "launch":
 		f.insist(firstLaunch("shop", server, 0, s.install, token), http.StatusOK)
 	case s.kind == "open":
-		post("/v1/opens", object{"app": "shop", "install_id": s.install, "url": "shop://item?" + token}, http.StatusOK)
+		f.storeOpen(server, object{"app": "shop", "install_id": s.install, "url": "shop://item?" + token})
 	case s.kind == "erase":
 		f.remove(server, http.MethodDelete, shopURL+"/users/"+s.user)
 	case s.verified:
 		post(shopURL+"/events", s.event, http.StatusNoContent)
 	default:
 		post("/v1/events", s.event, http.StatusNoContent)
+	}
+}
+
+// storeOpen returns once an open is in the store. A server whose store is slow answers an open while it
+// is still in the queue, where a kill loses it and the other server does not see it.
+func (f *fleet) storeOpen(server int, open object) {
+	// Any event waits for its server's queued opens. This one is then refused, so it changes no figure.
+	probe := object{"app": "shop", "install_id": "an-install-that-never-launched", "id": "probe", "name": "probe"}
+	for {
+		asked := f.server(server)
+		f.insist(request{method: http.MethodPost, path: "/v1/opens", body: open, server: server}, http.StatusOK)
+		f.insist(request{method: http.MethodPost, path: "/v1/events", body: probe, server: server}, http.StatusNotFound)
+		if f.server(server) == asked {
+			return
+		}
 	}
 }
 

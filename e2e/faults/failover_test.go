@@ -5,6 +5,7 @@ package faults
 import (
 	"fmt"
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -29,18 +30,30 @@ func addReplica(t *testing.T, masters []*testenv.Redis, of *testenv.Redis, args 
 	return replica
 }
 
+// replicationOffset is how many bytes of its master's writes a node has. WAIT cannot tell, since it
+// looks only at the writes of its own connection.
+func replicationOffset(t *testing.T, node *testenv.Redis) (offset int64) {
+	t.Helper()
+	_, figure, _ := strings.Cut(fmt.Sprint(node.Do("info", "replication").Val()), "master_repl_offset:")
+	_, err := fmt.Sscan(figure, &offset)
+	testenv.Must(t, err)
+	return offset
+}
+
 // go-redis would keep calling a dead master for a minute.
 func TestFirstLaunchesResumeSoonAfterAClusterFailsOver(t *testing.T) {
 	args := []string{"--cluster-node-timeout", "1000", "--repl-diskless-sync-delay", "0"}
 	masters := testenv.StartClusterOf(t, 3, args...)
 	replica := addReplica(t, masters, masters[1], args...)
-	s := shop(t, "--redis="+masters[0].URL())
+	metrics := testenv.FreeAddress(t)
+	s := shop(t, "--redis="+masters[0].URL(), "--metrics-listen="+metrics)
 	const people = 40
 	for v := range visitor(people) {
 		v.at(s).Click(pixel, v.invitation())
 	}
-	testenv.Eventually(t, "the replica has caught up", func() bool { return masters[1].Do("wait", 1, 100).Val() == int64(1) })
-	time.Sleep(200 * time.Millisecond)
+	testenv.Eventually(t, "the clicks are written", func() bool { return metric(t, metrics, "deferlink_click_queue_depth") == 0 })
+	written := replicationOffset(t, masters[1])
+	testenv.Eventually(t, "the replica has caught up", func() bool { return replicationOffset(t, replica) >= written })
 
 	masters[1].Kill()
 	// Launches go on meanwhile, as they would in earnest.

@@ -29,6 +29,13 @@ func shop(t *testing.T, args ...string) *testserver.Process {
 	return s
 }
 
+// startKillableRedis starts a Redis that loses no acknowledged write when its process is killed. With the default
+// of appendfsync, Redis answers but puts off writing its file for up to two seconds while the disk is busy.
+func startKillableRedis(t *testing.T) *testenv.Redis {
+	t.Helper()
+	return testenv.StartRedis(t, "--appendonly", "yes", "--appendfsync", "no")
+}
+
 // visitor is a person alone in their network, who was invited by their own number.
 type visitor int
 

@@ -39,7 +39,7 @@ func TestRedisOutageUnderLoad(t *testing.T) {
 		"frozen": {func(_ *testing.T, r *testenv.Redis) { r.Signal(syscall.SIGSTOP) }, func(_ *testing.T, r *testenv.Redis) { r.Signal(syscall.SIGCONT) }},
 	} {
 		t.Run(name, func(t *testing.T) {
-			redis, metrics := testenv.StartRedis(t, "--appendonly", "yes"), testenv.FreeAddress(t)
+			redis, metrics := startKillableRedis(t), testenv.FreeAddress(t)
 			s := shop(t, "--redis="+redis.URL(), "--metrics-listen="+metrics)
 			people := startCrowd(t, s)
 
@@ -82,7 +82,7 @@ func TestRedisOutageUnderLoad(t *testing.T) {
 
 func TestTheClickQueueIsBounded(t *testing.T) {
 	const capacity, beacons, senders = 50_000, 50_400, 8
-	redis, metrics := testenv.StartRedis(t, "--appendonly", "yes"), testenv.FreeAddress(t)
+	redis, metrics := startKillableRedis(t), testenv.FreeAddress(t)
 	s := shop(t, "--redis="+redis.URL(), "--metrics-listen="+metrics)
 	beacon := `{"token": "` + s.Token(pixel, "spring") + `"}`
 	redis.Kill()

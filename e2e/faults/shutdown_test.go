@@ -37,7 +37,7 @@ func TestSIGTERMUnderLoad(t *testing.T) {
 }
 
 func TestSIGTERMWaitsForRedis(t *testing.T) {
-	redis := testenv.StartRedis(t, "--appendonly", "yes")
+	redis := startKillableRedis(t)
 	s := shop(t, "--redis="+redis.URL())
 	people := startCrowd(t, s)
 	redis.Kill()
@@ -48,17 +48,25 @@ func TestSIGTERMWaitsForRedis(t *testing.T) {
 	wantCleanExitAndEveryClick(t, s, people, "--redis="+redis.URL())
 }
 
-// fill adds links until the store refuses one, and returns those it took.
+// fill adds links until the store keeps refusing them, and returns those it took. One refusal is
+// not enough: a link's random code decides how many pages it changes, so the next may still fit.
 func fill(t *testing.T, s *testserver.Process) (codes []string) {
 	t.Helper()
+	const refusalsInARow = 20
+	refusals := 0
 	for range 20_000 {
 		answer := s.Admin().Post("/v1/apps/shop/links", object{"path": strings.Repeat("x", 1000)})
-		if answer.Status != http.StatusCreated {
-			answer.Want(http.StatusServiceUnavailable).Has(object{"code": "unavailable"})
+		if answer.Status == http.StatusCreated {
+			codes = append(codes, answer.Text("code"))
+			refusals = 0
+			continue
+		}
+		answer.Want(http.StatusServiceUnavailable).Has(object{"code": "unavailable"})
+		refusals++
+		if refusals == refusalsInARow {
 			s.As(pixel.UserAgent).Get("/spring").Want(http.StatusOK)
 			return codes
 		}
-		codes = append(codes, answer.Text("code"))
 	}
 	t.Fatal("the store never filled")
 	return nil
@@ -78,9 +86,7 @@ func TestFullDisk(t *testing.T) {
 	s.PutApp("shop")
 	s.AddLink("shop", object{"code": "spring"})
 	codes := fill(t, s)
-	if !strings.Contains(s.Output(), "disk") {
-		t.Errorf("the log does not name the cause:\n%s", s.Output())
-	}
+	awaitLog(t, s, "disk")
 	s.Kill()
 
 	db, err := sql.Open("sqlite", filepath.Join(dir, sqlite.FileName))
