@@ -99,7 +99,7 @@ func TestAFullRedisCanBeReadExportedAndEmptied(t *testing.T) {
 	s.awaitWarning(t, "")
 	// Redis frees the buffers of the uploads over the next seconds, so the limit has to follow what it uses.
 	testenv.Eventually(t, "/readyz says store_nearly_full", func() bool {
-		testenv.Must(t, redis.Do("config", "set", "maxmemory", int(usedMemory(t, redis)/0.88)).Err())
+		testenv.Must(t, redis.Do("config", "set", "maxmemory", redisInfo(t, redis, "used_memory")*100/88).Err())
 		return s.Get("/readyz").Want(http.StatusOK).Text("warning") == "store_nearly_full"
 	})
 
@@ -114,14 +114,6 @@ func TestAFullRedisCanBeReadExportedAndEmptied(t *testing.T) {
 	testenv.Must(t, redis.Do("config", "set", "maxmemory", "0").Err())
 	s.awaitWarning(t, "")
 	s.AddLink("shop")
-}
-
-func usedMemory(t *testing.T, redis *testenv.Redis) (bytes float64) {
-	t.Helper()
-	_, figure, _ := strings.Cut(fmt.Sprint(redis.Do("info", "memory").Val()), "used_memory:")
-	_, err := fmt.Sscan(figure, &bytes)
-	testenv.Must(t, err)
-	return bytes
 }
 
 func keyCount(t *testing.T, redis *testenv.Redis) int {

@@ -5,7 +5,6 @@ package faults
 import (
 	"fmt"
 	"net/http"
-	"strings"
 	"testing"
 	"time"
 
@@ -30,16 +29,6 @@ func addReplica(t *testing.T, masters []*testenv.Redis, of *testenv.Redis, args 
 	return replica
 }
 
-// replicationOffset is how many bytes of its master's writes a node has. WAIT cannot tell, since it
-// looks only at the writes of its own connection.
-func replicationOffset(t *testing.T, node *testenv.Redis) (offset int64) {
-	t.Helper()
-	_, figure, _ := strings.Cut(fmt.Sprint(node.Do("info", "replication").Val()), "master_repl_offset:")
-	_, err := fmt.Sscan(figure, &offset)
-	testenv.Must(t, err)
-	return offset
-}
-
 // go-redis would keep calling a dead master for a minute.
 func TestFirstLaunchesResumeSoonAfterAClusterFailsOver(t *testing.T) {
 	args := []string{"--cluster-node-timeout", "1000", "--repl-diskless-sync-delay", "0"}
@@ -52,8 +41,9 @@ func TestFirstLaunchesResumeSoonAfterAClusterFailsOver(t *testing.T) {
 		v.at(s).Click(pixel, v.invitation())
 	}
 	testenv.Eventually(t, "the clicks are written", func() bool { return metric(t, metrics, "deferlink_click_queue_depth") == 0 })
-	written := replicationOffset(t, masters[1])
-	testenv.Eventually(t, "the replica has caught up", func() bool { return replicationOffset(t, replica) >= written })
+	// WAIT would not do, since it looks only at the writes of its own connection.
+	written := redisInfo(t, masters[1], "master_repl_offset")
+	testenv.Eventually(t, "the replica has caught up", func() bool { return redisInfo(t, replica, "master_repl_offset") >= written })
 
 	masters[1].Kill()
 	// Launches go on meanwhile, as they would in earnest.

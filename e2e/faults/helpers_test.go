@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"regexp"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -34,6 +35,15 @@ func shop(t *testing.T, args ...string) *testserver.Process {
 func startKillableRedis(t *testing.T) *testenv.Redis {
 	t.Helper()
 	return testenv.StartRedis(t, "--appendonly", "yes", "--appendfsync", "no")
+}
+
+// redisInfo returns one number from the answer to INFO.
+func redisInfo(t *testing.T, redis *testenv.Redis, name string) (value int64) {
+	t.Helper()
+	_, figure, _ := strings.Cut(fmt.Sprint(redis.Do("info").Val()), "\n"+name+":")
+	_, err := fmt.Sscan(figure, &value)
+	testenv.Must(t, err)
+	return value
 }
 
 // visitor is a person alone in their network, who was invited by their own number.
