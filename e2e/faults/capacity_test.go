@@ -97,7 +97,7 @@ func TestAFullRedisCanBeReadExportedAndEmptied(t *testing.T) {
 	redis, metrics := testenv.StartRedis(t), testenv.FreeAddress(t)
 	s := stock(t, testserver.StartBinary(t, "--redis="+redis.URL(), "--metrics-listen="+metrics), metrics)
 	s.awaitWarning(t, "")
-	// Redis frees the buffers of the uploads over the next seconds, so the limit has to follow what it uses.
+	// Redis's memory shrinks for a few seconds after the uploads, so each try sets the limit again.
 	testenv.Eventually(t, "/readyz says store_nearly_full", func() bool {
 		testenv.Must(t, redis.Do("config", "set", "maxmemory", redisInfo(t, redis, "used_memory")*100/88).Err())
 		return s.Get("/readyz").Want(http.StatusOK).Text("warning") == "store_nearly_full"

@@ -85,7 +85,7 @@ func (f *fleet) play(s step, server int) {
 // storeOpen returns once an open is in the store. A server whose store is slow answers an open while it
 // is still in the queue, where a kill loses it and the other server does not see it.
 func (f *fleet) storeOpen(server int, open object) {
-	// Any event waits for its server's queued opens. This one is then refused, so it changes no figure.
+	// A server stores its queued opens before it answers an event. This event has no install, so it changes no figure.
 	probe := object{"app": "shop", "install_id": "an-install-that-never-launched", "id": "probe", "name": "probe"}
 	for {
 		asked := f.server(server)

@@ -30,8 +30,8 @@ func shop(t *testing.T, args ...string) *testserver.Process {
 	return s
 }
 
-// startKillableRedis starts a Redis that loses no acknowledged write when its process is killed. With the default
-// of appendfsync, Redis answers but puts off writing its file for up to two seconds while the disk is busy.
+// startKillableRedis starts a Redis that loses no acknowledged write when its process is killed. With
+// "appendfsync no" it writes its file before it answers. By default, a busy disk can delay that write by two seconds.
 func startKillableRedis(t *testing.T) *testenv.Redis {
 	t.Helper()
 	return testenv.StartRedis(t, "--appendonly", "yes", "--appendfsync", "no")

@@ -179,7 +179,8 @@ func TestIdleTrafficDoesNotGrowWithBatches(t *testing.T) {
 		})
 	}
 	uploaders.Wait()
-	// The names of the batches alone are 100 KB. A busy machine takes fewer looks, and the server's other traffic then inflates the figure.
+	// The names of the batches alone are 100 KB. On a busy machine the server looks for jobs less often,
+	// so its other traffic raises the bytes for each look. The test then measures again.
 	testenv.Eventually(t, "an idle server reads little more with 1,500 batches", func() bool {
 		withMany := idleTraffic(t, redis)
 		t.Logf("it reads %.0f bytes with 1,500 batches, and %.0f with none", withMany, withNone)

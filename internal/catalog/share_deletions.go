@@ -56,7 +56,8 @@ func (c *Catalog) cleanUpShares(ctx context.Context, job *state.Job[shareDeletio
 	return state.ErrNotYet
 }
 
-// deleteSharesOf looks for the template again before each step, because someone may put it back and share it meanwhile.
+// deleteSharesOf checks before each page of shares that the template is still gone.
+// Someone may put it back during the clean-up, and its new shares must stay.
 func (c *Catalog) deleteSharesOf(ctx context.Context, template *link.Link) error {
 	if err := c.checkTemplateGone(ctx, template); err != nil {
 		return err

@@ -56,7 +56,7 @@ type Config struct {
 	// Now and Deadline are for tests, and default to time.Now and handlers.DefaultDeadline.
 	Now      func() time.Time
 	Deadline time.Duration
-	// WriteWait is that of attribution.Config. Tests lengthen it.
+	// WriteWait is how long a request waits for its click to be stored. Tests lengthen it, and 0 is the default.
 	WriteWait time.Duration
 	// JobsInterval and WebhooksInterval are how often the server looks for jobs and for new webhooks. Tests shorten them, and 0 is the default.
 	JobsInterval, WebhooksInterval time.Duration

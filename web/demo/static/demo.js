@@ -28,7 +28,7 @@ class Journey {
   /** @type {Promise<unknown> | undefined} */
   clickSent;
   planShown = false;
-  /** A frame that was used again could still run the last journey's page, which would then report as this phone. */
+  /** Each journey gets a new frame. In a shared one, the last journey's page could still run and act as this phone. */
   frame = /** @type {HTMLIFrameElement} */ (byID("page").cloneNode());
 
   start() {
